@@ -1,20 +1,25 @@
 """The reading copy, the handout and the answer key: three cuts of the same notebooks."""
 
 import posixpath
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from urllib.parse import quote, unquote, urlsplit
 
 from bs4 import BeautifulSoup, Tag
 
 from hivlab.commands.course import COURSE, course_files, lessons
+from hivlab.commands.reading.running import offer_to_run
 from hivlab.commands.rendering import page, render, static_files
 
 HINT, SOLUTION = ".hivlab-hint", ".hivlab-solution"
 
 
-def reading_copy() -> dict[str, bytes]:
-    """A page for every notebook, and whatever else they link to."""
-    files, known = static_files(), course_files()
+def reading_copy(*, runnable: bool = False, leave_out: Collection[str] = ()) -> dict[str, bytes]:
+    """A page for every notebook, and whatever else they link to, but for `leave_out`.
+
+    If `runnable`, the pages link to a JupyterLite that the caller puts in lite/.
+    """
+    files = static_files()
+    known = [name for name in course_files() if name not in leave_out]
     wanted = [name for name in known if name.endswith((".ipynb", ".md"))]
     for name in wanted:  # it grows as links are found
         if _page_name(name) == name:
@@ -33,6 +38,8 @@ def reading_copy() -> dict[str, bytes]:
                 wanted.append(target)
         for verdict in body.select(f".output:has({SOLUTION}) > div"):
             verdict.decompose()  # "run the cell again" means nothing here
+        if runnable:
+            offer_to_run(name, body)
         files[_page_name(name)] = page(name, body)
     return files
 

@@ -1,0 +1,1 @@
+"""What the reading copy has and the printed editions have not."""

@@ -1,0 +1,28 @@
+"""The links from a page to its notebook in JupyterLite."""
+
+from urllib.parse import quote
+
+from bs4 import BeautifulSoup
+
+from hivlab.commands.course import lessons
+
+_OFFER = """<p class="run"><a href="{up}lite/lab/index.html?path={path}">Run in your browser</a>
+<span>{start}: the first visit downloads Python, and
+<a href="{up}troubleshooting.html#Your-work-in-the-browser">your work is kept in this browser</a>.\
+</span></p>"""
+
+
+def offer_to_run(name: str, body: BeautifulSoup) -> None:
+    """Put the link under the title of a notebook that has code, and of the index."""
+    if name == "index.ipynb":
+        notebook, start = next(iter(lessons().values()))[0], "Lesson 0.1, with nothing to install"
+    elif name.endswith(".ipynb") and body.select_one(".highlight"):
+        notebook, start = name, "Nothing to install"
+    else:
+        return
+    html = _OFFER.format(up="../" * name.count("/"), path=quote(notebook), start=start)
+    offer = BeautifulSoup(html, "html.parser")
+    if body.h1:
+        body.h1.insert_after(offer)
+    else:
+        body.insert(0, offer)
