@@ -1,18 +1,20 @@
 """Pyodide's files, from its release or a copy of that, each checked against its SHA-256."""
 
+import gzip
 import hashlib
 import json
 import os
 import re
 import time
+import zlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from http.client import HTTPException, InvalidURL
 from pathlib import Path
-from ssl import SSLCertVerificationError
-from urllib.error import HTTPError
+from ssl import SSLCertVerificationError, SSLEOFError
+from urllib.error import HTTPError, URLError
 from urllib.request import Request, urlopen
 
 from hivlab.commands.course import CommandError
@@ -32,8 +34,9 @@ CORE = {
 }
 PATIENCE = 30  # seconds of silence, not of the whole transfer
 PAUSES = (0, 1, 3)  # seconds before each attempt
-ARCHIVE = f"pyodide-{VERSION}.tar.bz2"
-UNPACK = f"Unpack {ARCHIVE}, from Pyodide's releases, and give its folder to --pyodide."
+# Some servers refuse the name that urllib gives itself.
+HEADERS = {"User-Agent": "hivlab", "Accept-Encoding": "gzip"}
+UNPACK = f"Unpack Pyodide's release, pyodide-{VERSION}.tar.bz2, and give its folder to --pyodide."
 
 
 @dataclass(frozen=True)
@@ -98,8 +101,14 @@ class _Downloads:
 
     def __init__(self) -> None:
         self.address = (os.environ.get(MIRROR) or URL).rstrip("/") + "/"
+        if not self.address.lower().startswith(("https://", "http://")):
+            raise CommandError(f"{MIRROR} must begin with https://. For a folder, use --pyodide.")
         self.cache = cache_folder()
         self.announced = self.warned = False
+        with suppress(OSError):
+            for draft in self.cache.glob(".*.tmp"):
+                if time.time() - draft.stat().st_mtime > 3600:  # its build was killed
+                    draft.unlink()
 
     def read(self, name: str, sha256: str) -> bytes:
         path = self.cache / name
@@ -125,20 +134,21 @@ def _download(url: str, sha256: str) -> bytes:
     for pause in PAUSES:
         time.sleep(pause)
         try:
-            # Some servers refuse the name that urllib gives itself.
-            with urlopen(Request(url, headers={"User-Agent": "hivlab"}), timeout=PATIENCE) as reply:
+            with urlopen(Request(url, headers=HEADERS), timeout=PATIENCE) as reply:
                 content: bytes = reply.read()
+            if reply.headers.get("Content-Encoding") == "gzip":
+                content = gzip.decompress(content)
         except HTTPError as error:
             error.close()
             fault = f"the server answered {error.code} {error.reason}. Try again later"
             if error.code < 500 and error.code not in {408, 429}:
                 fault = f"the server answered {error.code} {error.reason}. Check the address"
                 break
-        except (InvalidURL, ValueError):
-            fault = "that is not a web address. Begin it with https://"
+        except (InvalidURL, ValueError) as error:
+            fault = f"{error}. Check the address"
             break
-        except (HTTPException, OSError) as error:
-            fault = _explain(getattr(error, "reason", None) or error)
+        except (EOFError, HTTPException, OSError, zlib.error) as error:
+            fault = _explain(error.reason if isinstance(error, URLError) else error)
         else:
             if _matches(content, sha256):
                 return content
@@ -151,15 +161,16 @@ def _download(url: str, sha256: str) -> bytes:
     else:
         other = f"To use a mirror, set {MIRROR}."
     raise CommandError(
-        f"could not download {url}: {fault}.\n{other} Or do without the network: {UNPACK}"
+        f"could not download {url}: {fault}.\n{other}\nOr use a local copy. {UNPACK}"
     )
 
 
 def _explain(error: object) -> str:
     if isinstance(error, TimeoutError):
         return f"nothing came for {PATIENCE} seconds. Check your connection, and try again"
-    if isinstance(error, HTTPException | ConnectionResetError | ConnectionAbortedError):
-        return "the transfer was cut short. Try again"
+    dropped = HTTPException | ConnectionResetError | ConnectionAbortedError | SSLEOFError
+    if isinstance(error, dropped | EOFError | gzip.BadGzipFile | zlib.error):
+        return "the transfer was cut short or garbled. Try again"
     if isinstance(error, SSLCertVerificationError):
         return (
             f"the server's certificate is not trusted ({error}). "
