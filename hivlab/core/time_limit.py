@@ -1,16 +1,20 @@
 """Stop a symbolic calculation that runs too long."""
 
 import ctypes
+import sys
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import CodeType
 
+from hivlab.core.clock import seconds_worked
 from hivlab.errors import ModelError, NoClosedForm
 
 SECONDS = 4.0
 # Python discards an exception that lands in a finaliser, so one attempt to stop is not enough.
 ATTEMPTS, SECONDS_BETWEEN_ATTEMPTS = 5, 0.5
+HAS_THREADS = sys.platform != "emscripten"
+TOOL = 4  # a number that sys.monitoring does not set aside for debuggers, coverage or profilers
 
 
 class _OutOfTime(BaseException):
@@ -19,14 +23,26 @@ class _OutOfTime(BaseException):
 
 @contextmanager
 def time_limit(quantity: str, instead: str, seconds: float = SECONDS) -> Iterator[None]:
-    """The limit is on processor time, so that a busy machine gives the same answers."""
-    thread = ctypes.c_ulong(threading.get_ident())
-    deadline, finished = time.process_time() + seconds, threading.Event()
+    """Raise NoClosedForm in place of work that takes more than `seconds` of processor time."""
+    deadline = seconds_worked() + seconds
+    stops = [deadline + attempt * SECONDS_BETWEEN_ATTEMPTS for attempt in range(ATTEMPTS)]
+    watched = _watched_by_thread if HAS_THREADS else _watched_at_loops
+    try:
+        yield from watched(stops)
+    except (_OutOfTime, RecursionError) as error:
+        if isinstance(error, _OutOfTime) and seconds_worked() < deadline:
+            raise  # it is an enclosing limit that has run out
+        message = f"No closed form for {quantity} was found in {seconds:g} seconds. {instead}"
+        raise NoClosedForm(message) from None
 
-    # Windows has no alarm signal, and a worker thread could not be stopped; this works anywhere.
+
+def _watched_by_thread(stops: list[float]) -> Iterator[None]:
+    """A thread watches, as Windows has no alarm signal and a worker could not be stopped."""
+    thread, finished = ctypes.c_ulong(threading.get_ident()), threading.Event()
+
     def watch() -> None:
-        for attempt in range(ATTEMPTS):
-            while time.process_time() < deadline + attempt * SECONDS_BETWEEN_ATTEMPTS:
+        for stop in stops:
+            while seconds_worked() < stop:
                 if finished.wait(0.05):
                     return
             if finished.is_set():
@@ -41,10 +57,44 @@ def time_limit(quantity: str, instead: str, seconds: float = SECONDS) -> Iterato
         finally:
             finished.set()
             watcher.join()
-    except (_OutOfTime, RecursionError):
+    finally:
         finished.set()  # in case it was this very step that was interrupted
-        message = f"No closed form for {quantity} was found in {seconds:g} seconds. {instead}"
-        raise NoClosedForm(message) from None
+
+
+def _watched_at_loops(stops: list[float]) -> Iterator[None]:
+    """Look at the clock whenever a loop goes round, which costs half as much as at every call.
+
+    This needs Python 3.12, which browsers have. It leaves sys.settrace free for checking tasks.
+    """
+    monitoring = sys.monitoring  # type: ignore[attr-defined]
+    jump, outer = monitoring.events.JUMP, None
+
+    def look(code: CodeType, source: int, target: int) -> object:
+        if target > source:
+            return monitoring.DISABLE
+        if stops and seconds_worked() > stops[0]:
+            del stops[0]
+            # An exception raised at a jump would skip that function's `finally` and `with`.
+            monitoring.set_local_events(TOOL, code, monitoring.events.INSTRUCTION)
+        return outer and outer(code, source, target)
+
+    def stop(code: CodeType, _: int) -> None:
+        monitoring.set_local_events(TOOL, code, 0)
+        raise _OutOfTime
+
+    if monitoring.get_tool(TOOL) is None:
+        monitoring.use_tool_id(TOOL, "hivlab")
+        monitoring.register_callback(TOOL, monitoring.events.INSTRUCTION, stop)
+    try:
+        outer = monitoring.register_callback(TOOL, jump, look)
+        monitoring.set_events(TOOL, jump)
+        yield
+    finally:
+        stops.clear()
+        monitoring.register_callback(TOOL, jump, outer)
+        if outer is None:
+            monitoring.set_events(TOOL, 0)
+            monitoring.free_tool_id(TOOL)
 
 
 @contextmanager
