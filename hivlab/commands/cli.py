@@ -9,6 +9,7 @@ from hivlab.commands import assignments, editions
 from hivlab.commands.course import CommandError
 from hivlab.commands.lab import DEFAULT_FOLDER, start
 from hivlab.commands.marks.command import DEFAULT_OUT, mark_folder
+from hivlab.commands.site.command import write_site
 from hivlab.commands.writing import copy_course, left_over, publish
 
 
@@ -29,6 +30,11 @@ def parser() -> argparse.ArgumentParser:
     where = f"by default this folder, if it is a copy, or else {DEFAULT_FOLDER}"
     lab.add_argument("folder", type=Path, nargs="?", metavar="FOLDER", help=where)
     html = command("html", "write a reading copy in HTML")
+    site = command("site", "write a web site on which the course runs with nothing installed")
+    site.add_argument("folder", type=Path, metavar="OUT")
+    local = "take Pyodide's release from here, and download nothing"
+    site.add_argument("--pyodide", type=Path, metavar="FOLDER", help=local)
+    site.add_argument("--keys", action="store_true", help="include the assignments' keys")
     handout = command("handout", "write the lessons for printing, without hints or solutions")
     key = command("key", "write the exercises' answer key, or print the assignments' key")
     html.add_argument("folder", type=Path, metavar="OUT")
@@ -75,6 +81,8 @@ def run(options: argparse.Namespace, for_jupyterlab: list[str]) -> None:
         print(f'To open it: hivlab start "{folder}"')
     elif options.command == "mark":
         mark_folder(folder, options.out, ";" if options.semicolons else ",")
+    elif options.command == "site":
+        write_site(folder, options.pyodide and options.pyodide.expanduser(), options.keys)
     elif options.command == "html":
         files = editions.reading_copy()
         publish(folder, "html", files)

@@ -4,6 +4,7 @@ import json
 import os
 import secrets
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from hivlab.commands.course import COURSE, CommandError, course_files
@@ -95,31 +96,50 @@ def _account(folder: Path, homes: dict[str, Place], had_record: bool) -> Iterato
         yield f"{homes[INDEX].name} leads to the newest version of every chapter."
 
 
+def refuse_if_taken(folder: Path, command: str) -> None:
+    """Or solutions could go out with a handout, and marks with a site."""
+    for other in {"html", "handout", "key", "mark", "site"} - {command}:
+        if record_of(folder, other).exists():
+            raise CommandError(f"{folder} holds the output of 'hivlab {other}'. Choose another.")
+
+
 def publish(folder: Path, command: str, files: dict[str, bytes]) -> None:
     """Write all the files, or none if that would replace one that is not as we left it."""
-    for other in {"html", "handout", "key", "mark"} - {command}:
-        if record_of(folder, other).exists():  # or solutions could go out with a handout
-            raise CommandError(f"{folder} holds the output of 'hivlab {other}'. Choose another.")
+    refuse_if_taken(folder, command)
     record = record_of(folder, command)
     noted = _read_record(record)
     digests = {name: digest(content) for name, content in files.items()}
+    present = {name: _digest_of(folder / name) for name in files}
     for name, new in digests.items():
         target = folder / name
-        ours = not target.is_symlink() and _digest_of(target) in {new, noted.get(name, new)}
+        ours = not target.is_symlink() and present[name] in {new, noted.get(name, new)}
         if os.path.lexists(target) and not ours:
             raise CommandError(
                 f"{target} was not written by this command, or has been changed since. "
                 "Nothing was written. Move it, or choose another folder."
             )
-    for name, content in files.items():
-        _write({folder / name: content})
-    _write({record: json.dumps(noted | digests, indent=1).encode()})
+    # A file that is right already keeps its date, so that browsers need not fetch it again.
+    new_files = {folder / name: files[name] for name in files if present[name] != digests[name]}
+    _write(new_files | {record: json.dumps(noted | digests, indent=1).encode()})
 
 
 def left_over(folder: Path, command: str, files: dict[str, bytes]) -> list[Path]:
     """What the command wrote here for another version of the course, and is still here."""
     names = _read_record(record_of(folder, command)).keys() - files.keys()
     return [folder / name for name in sorted(names) if (folder / name).is_file()]
+
+
+def withdraw(folder: Path, command: str, files: dict[str, bytes]) -> list[Path]:
+    """Delete what is left over and as we wrote it, and return the rest."""
+    noted, top = _read_record(record_of(folder, command)), folder.resolve()
+    for path in left_over(folder, command, files):
+        # The record is only a file, and must not lead us out of the folder.
+        inside = path.is_relative_to(folder) and path.resolve() == top / path.relative_to(folder)
+        if inside and _digest_of(path) == noted.get(path.relative_to(folder).as_posix()):
+            path.unlink()
+            with suppress(OSError):
+                os.removedirs(path.parent)  # stops at the first that is not empty
+    return left_over(folder, command, files)
 
 
 def _make_folder(folder: Path) -> None:

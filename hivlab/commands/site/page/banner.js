@@ -1,0 +1,107 @@
+// A line above a lesson, while there is something to say: that Python is loading, above all.
+
+import { button, element, HELP, link } from "./elements.js";
+
+const MANY_KERNELS = 4;
+
+const megabytes = (bytes) => (bytes / 1e6).toFixed(0);
+
+export class Banner {
+  constructor(panel, widget, { kernels, versions, work, open }) {
+    Object.assign(this, { panel, widget, kernels, versions, open });
+    this.python = element("p", { role: "status" });
+    this.notices = element("div", {});
+    widget.addClass("hivlab-banner");
+    widget.node.append(element("div", {}, this.python, this.notices));
+    panel.contentHeader.addWidget(widget);
+    // JupyterLab lays its panels out itself, and must be told the height.
+    new ResizeObserver(() => {
+      widget.node.style.minHeight = `${widget.node.firstChild.offsetHeight}px`;
+      panel.contentHeader.fit();
+    }).observe(widget.node.firstChild);
+
+    const update = () => this.python.replaceChildren(...this.aboutPython());
+    kernels.addEventListener("changed", update);
+    panel.sessionContext.kernelChanged.connect(update);
+    panel.disposed.connect(() => kernels.removeEventListener("changed", update));
+    panel.context.ready.then(async () => {
+      if (!(await work.isKept())) this.warnOfLoss();
+      const part = await versions.outdated(panel.context.path);
+      if (part) this.offerNewest(part, work);
+    });
+  }
+
+  aboutPython() {
+    const { state, detail } =
+      this.kernels.links.get(this.panel.sessionContext.session?.kernel?.id) ?? {};
+    const count = this.kernels.links.size;
+    const crowded = `${count} lessons are open, each with its own Python. Close those that you have finished.`;
+    switch (state) {
+      case "downloading": {
+        const { loaded = 0, total } = detail ?? {};
+        const amount = total ? `: ${megabytes(loaded)} of ${megabytes(total)} MB` : "";
+        const bar = element("progress", total ? { value: loaded, max: total } : {});
+        return [bar, `Loading Python${amount}. You can start reading.`];
+      }
+      case "starting":
+        return [
+          element("progress", {}),
+          "Starting Python. The first time is the slowest. You can start reading.",
+        ];
+      case "fetching":
+        return [element("progress", {}), `Loading ${detail}, which this cell needs.`];
+      case "ready":
+        return count >= MANY_KERNELS
+          ? [`Python is ready. ${crowded}`]
+          : [
+              "Python is ready. Shift+Enter runs a cell, and Run ▸ Run All Cells starts every slider.",
+            ];
+      case "failed":
+        return [
+          element("b", {}, `Python could not be loaded (${detail}). `),
+          "Check your connection, and reload the page. Your work is saved. ",
+          link("More help", HELP),
+        ];
+      case "crashed":
+        return [
+          element("b", {}, "Python has stopped. "),
+          "Choose Kernel ▸ Restart Kernel. What you have typed is safe.",
+        ];
+      case "unsaved":
+        return [element("b", {}, `A file that this cell wrote could not be kept (${detail}).`)];
+      default:
+        return [];
+    }
+  }
+
+  warnOfLoss() {
+    const warning = element("b", {}, "This browser does not let the page keep your work. ");
+    this.notices.append(element("p", {}, warning, "Download it before you close the tab."));
+  }
+
+  offerNewest(part, work) {
+    const notice = element(
+      "p",
+      {},
+      "This chapter has a newer version. Yours stays as you left it. ",
+    );
+    const openNewest = async ({ target }) => {
+      target.disabled = true;
+      try {
+        const folder = await this.versions.newest(part);
+        const same = `${folder}/${this.panel.context.path.split("/").pop()}`;
+        const lessons = (await work.list(folder)).filter((each) => each.type === "notebook");
+        const paths = lessons.map((each) => each.path).sort();
+        this.open(paths.includes(same) ? same : paths[0]);
+      } catch (error) {
+        notice.append(` ${error.message} Check your connection, and try again.`);
+      }
+      target.disabled = false;
+    };
+    notice.append(
+      button("Open the new version", openNewest),
+      button("Hide", () => notice.remove()),
+    );
+    this.notices.append(notice);
+  }
+}

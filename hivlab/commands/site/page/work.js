@@ -1,0 +1,90 @@
+// The learner's files. JupyterLite lays those stored in the browser over those of the site.
+
+export class Work extends EventTarget {
+  constructor(contents, drive) {
+    super();
+    Object.assign(this, { contents, drive });
+    allowPercentSigns(drive);
+    joinOutputLines(drive);
+    const otherTabs = new BroadcastChannel(`hivlab files - ${drive.serverSettings.baseUrl}`);
+    otherTabs.onmessage = ({ data: path }) => this.emit("changed", path);
+    this.announce = (path) => (this.emit("changed", path), otherTabs.postMessage(path));
+    contents.fileChanged.connect((_, { oldValue, newValue }) => {
+      for (const each of [oldValue, newValue]) if (each?.path) this.announce(each.path);
+      if (newValue?.path) this.emit("saved", newValue.path);
+    });
+  }
+
+  emit(type, path) {
+    this.dispatchEvent(new CustomEvent(type, { detail: path }));
+  }
+
+  on(type, listener, options) {
+    this.addEventListener(type, (event) => listener(event.detail), options);
+  }
+
+  /** False where the browser refuses storage, and JupyterLite falls back on memory. */
+  async isKept() {
+    const storage = await this.drive.storage;
+    await storage.ready();
+    return storage.driver() !== "memoryStorageDriver";
+  }
+
+  /** The models, without content, of `path` and all beneath it: parents first. */
+  async list(path) {
+    const model = await this.contents.get(path, { content: false }).catch(() => null);
+    const beneath = async (each) => {
+      if (each.type !== "directory") return [each];
+      const { content } = await this.contents.get(each.path, { content: true });
+      return [each, ...(await Promise.all(content.map(beneath))).flat()];
+    };
+    return model ? (await beneath(model)).filter((each) => each.path) : [];
+  }
+
+  async stored(path) {
+    return (await this.drive.storage).getItem(path);
+  }
+
+  async storedPaths() {
+    return (await this.drive.storage).keys();
+  }
+
+  /** Store a model with its own date, so that an open copy does not seem to be out of date. */
+  async storeIfAbsent(model) {
+    if (await this.stored(model.path)) return;
+    await (await this.drive.storage).setItem(model.path, model);
+    this.announce(model.path);
+  }
+
+  /** A folder, if `bytes` is null. */
+  async write(path, bytes) {
+    if (!bytes) return this.contents.save(path, { type: "directory", format: "json" });
+    const content = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+    return this.contents.save(path, { type: "file", format: "base64", content });
+  }
+}
+
+/** JupyterLite takes a path for part of an address, and fails on "Prevalence (%).csv". */
+function allowPercentSigns(drive) {
+  const checkpoints = ["createCheckpoint", "restoreCheckpoint", "deleteCheckpoint"];
+  for (const name of ["get", "save", "delete", "rename", "getDownloadUrl", ...checkpoints]) {
+    const method = drive[name].bind(drive);
+    drive[name] = (path, ...rest) => method(path.replaceAll("%", "%25"), ...rest);
+  }
+}
+
+/** A notebook may store text as a list of lines. A Jupyter server joins them; JupyterLite shows
+ * Markdown and LaTeX outputs with commas between. */
+function joinOutputLines(drive) {
+  const get = drive.get.bind(drive);
+  drive.get = async (...request) => {
+    const model = await get(...request);
+    const cells = (model.type === "notebook" && model.content?.cells) || [];
+    for (const { data = {} } of cells.flatMap((cell) => cell.outputs ?? [])) {
+      for (const [kind, value] of Object.entries(data)) {
+        if (Array.isArray(value) && !kind.endsWith("json")) data[kind] = value.join("");
+      }
+    }
+    return model;
+  };
+}

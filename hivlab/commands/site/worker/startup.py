@@ -1,0 +1,58 @@
+"""The first code that a browser's kernel runs, while the learner reads the top of the lesson."""
+
+import builtins
+import compileall
+import gzip
+import importlib
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NoReturn
+
+
+class OnDemand:
+    """Fetches a package as it is first imported, and leaves the import itself to Python."""
+
+    def __init__(self, names: list[str], fetch: Callable, unpack: Callable) -> None:
+        self.missing, self.fetch, self.unpack = set(names), fetch, unpack
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
+        if name not in self.missing:
+            return
+        try:
+            tar = gzip.decompress(self.fetch(name).to_bytes())
+        except Exception as error:
+            raise ImportError(
+                f"{name} could not be downloaded ({error}). Check your connection, and run the "
+                "cell again. If that fails too, reload the page: your work is saved."
+            ) from None
+        self.unpack(name, tar)
+        self.missing.remove(name)
+        importlib.invalidate_caches()
+
+
+def start(on_demand: list[str], fetch: Callable, unpack: Callable) -> None:
+    sys.dont_write_bytecode = False
+    sys.meta_path.insert(0, OnDemand(on_demand, fetch, unpack))
+    kernel = importlib.import_module("pyodide_kernel")
+    kernel.ipython_shell.Completer.use_jedi = False  # it is large, and IPython manages without
+    kernel.ipython_shell.events.register("pre_run_cell", refuse_input)
+    with suppress(Exception):  # the lesson's own import will then show the error
+        importlib.import_module("hivlab")
+
+
+def refuse_input(_: object) -> None:
+    """JupyterLite's input() needs a service worker."""
+
+    def refuse(*_: Any) -> NoReturn:
+        raise RuntimeError("input() does not work in the browser. Type the value in the cell.")
+
+    builtins.input = refuse
+
+
+def compile_early_modules() -> None:
+    """Those that were imported before `start`, when Python was keeping no bytecode."""
+    for module in list(sys.modules.values()):
+        source = getattr(module, "__dict__", {}).get("__file__")
+        if isinstance(source, str) and source.startswith("/lib/") and "site-packages" not in source:
+            compileall.compile_file(source, quiet=2)
