@@ -7,6 +7,7 @@ from urllib.parse import quote, unquote, urlsplit
 from bs4 import BeautifulSoup, Tag
 
 from hivlab.commands.course import COURSE, course_files, lessons
+from hivlab.commands.reading import contents, frame, search
 from hivlab.commands.reading.running import offer_to_run
 from hivlab.commands.rendering import page, render, static_files
 
@@ -18,7 +19,8 @@ def reading_copy(*, runnable: bool = False, leave_out: Collection[str] = ()) -> 
 
     If `runnable`, the pages link to a JupyterLite that the caller puts in lite/.
     """
-    files = static_files()
+    files = static_files() | frame.static_files()
+    bodies: dict[str, BeautifulSoup] = {}
     known = [name for name in course_files() if name not in leave_out]
     wanted = [name for name in known if name.endswith((".ipynb", ".md"))]
     for name in wanted:  # it grows as links are found
@@ -38,9 +40,17 @@ def reading_copy(*, runnable: bool = False, leave_out: Collection[str] = ()) -> 
                 wanted.append(target)
         for verdict in body.select(f".output:has({SOLUTION}) > div"):
             verdict.decompose()  # "run the cell again" means nothing here
+        contents.add_targets(name, body)
+        bodies[name] = body
+    notebooks = {_page_name(name): bodies[name] for name in known if name.endswith(".ipynb")}
+    outline = contents.Outline(notebooks)
+    for name, body in bodies.items():
         if runnable:
             offer_to_run(name, body)
-        files[_page_name(name)] = page(name, body)
+        files[_page_name(name)] = frame.framed(_page_name(name), body, outline)
+    for body in notebooks.values():  # their pages are written, so they can be cut
+        _without_spoilers(body)
+    files[search.INDEX] = search.index(notebooks)
     return files
 
 
@@ -61,12 +71,7 @@ def _for_printing(
         chapter = BeautifulSoup("", "html.parser")
         for name in names:
             body = render(COURSE / name)
-            for plumbing in body.select(".hivlab-code"):
-                plumbing.extract()
-            for folded in body.select("details:not([class])"):
-                # What an author folds away is an answer, unless it says otherwise.
-                if not folded.get_text().strip().startswith("Optional"):
-                    folded["class"] = SOLUTION[1:]
+            _drop_plumbing_and_mark_answers(body)
             cut(body)
             chapter.append(body)
         for link in _relative_links(chapter):
@@ -76,6 +81,26 @@ def _for_printing(
         saved_as = f"{kind.lower()}-{folder}.html"
         files[saved_as] = page(saved_as, chapter, f"{kind} for chapter {int(folder[:2])}")
     return files
+
+
+def _drop_plumbing_and_mark_answers(body: BeautifulSoup) -> None:
+    for plumbing in body.select(".hivlab-code"):
+        plumbing.extract()
+    for folded in body.select("details:not([class])"):
+        # What an author folds away is an answer, unless it says otherwise.
+        if not folded.get_text().strip().startswith("Optional"):
+            folded["class"] = SOLUTION[1:]
+
+
+def _without_spoilers(body: BeautifulSoup) -> None:
+    """As in a handout, less the paragraph after each exercise, which often uses its answer."""
+    _drop_plumbing_and_mark_answers(body)
+    _without_answers(body)
+    for exercise in body.find_all("section", recursive=False):
+        following = exercise.find_next_sibling("section")
+        if following and exercise.find(class_="room-to-write", recursive=False):
+            for paragraph in following.select(":scope > p:first-child"):
+                paragraph.extract()
 
 
 def _without_answers(body: BeautifulSoup) -> None:

@@ -4,8 +4,10 @@ import json
 import re
 from html import escape
 from importlib.metadata import distribution
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import mistune
 from bs4 import BeautifulSoup
@@ -15,7 +17,7 @@ from pygments.lexers import PythonLexer
 
 from hivlab.commands.course import CommandError
 from hivlab.plots.style import PICTURE_WORDS
-from hivlab.widgets.stand_in import SPARE
+from hivlab.widgets.stand_in import ADVICE, SPARE
 
 _MARKDOWN = mistune.create_markdown(escape=False, plugins=["table", "strikethrough", "url"])
 # Code is matched only so that a dollar sign inside it is passed over.
@@ -24,15 +26,20 @@ _CODE_OR_MATH = re.compile(
 )
 # Here a picture has its own alt text, and no slider can be brought back.
 _FOR_JUPYTERLAB = re.compile(f'<div class="({PICTURE_WORDS}|{SPARE})')
+_ICON = (  # an epidemic's curve; without an icon, a browser asks the server's root for one
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
+    '<path d="M0 14C4 14 4 2 7 2S10 9 16 9V15H0Z" fill="#0b5cad"/></svg>'
+)
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title>
+<link rel="icon" href="data:image/svg+xml,{icon}">
 <link rel="stylesheet" href="{up}static/page.css">
 <script>MathJax = {{options: {{enableMenu: false}}, svg: {{fontCache: "global"}}}};</script>
-<script defer src="{up}static/mathjax.js"></script>
+{head}<script defer src="{up}static/mathjax.js"></script>
 </head>
 <body>
 {body}
@@ -52,10 +59,12 @@ def static_files() -> dict[str, bytes]:
     }
 
 
-def page(name: str, body: BeautifulSoup, title: str | None = None) -> bytes:
-    """The whole page that will be saved as `name`."""
-    title = title or (body.h1.get_text() if body.h1 else name)
-    return _PAGE.format(title=escape(title), up="../" * name.count("/"), body=body).encode()
+def page(name: str, body: BeautifulSoup | str, title: str, head: str = "") -> bytes:
+    """The whole page that will be saved as `name`. Scripts in `head` run before MathJax."""
+    up = "../" * name.count("/")
+    return _PAGE.format(
+        title=escape(title), icon=quote(_ICON), up=up, head=head, body=body
+    ).encode()
 
 
 def render(path: Path) -> BeautifulSoup:
@@ -80,8 +89,11 @@ def _cell(cell: dict[str, Any]) -> str:
     source = "".join(cell["source"])  # text is stored whole, or as a list of lines
     if cell["cell_type"] != "code":
         return _markdown(source)
-    shown = [text for text in map(_output, cell["outputs"]) if not _FOR_JUPYTERLAB.match(text)]
-    outputs = [f'<div class="output">{text}</div>' for text in shown]
+    outputs = [
+        f'<div class="output{" widget" * (ADVICE in following)}">{text}</div>'
+        for text, following in pairwise([*map(_output, cell["outputs"]), ""])
+        if not _FOR_JUPYTERLAB.match(text)
+    ]
     code = _python(source)
     if cell.get("metadata", {}).get("jupyter", {}).get("source_hidden"):
         purpose = escape(source.partition("\n")[0].lstrip("# "))

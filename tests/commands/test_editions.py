@@ -1,27 +1,22 @@
-"""The reading copy, the handout and the keys, made from the real course."""
+"""The handout and the keys, made from the real course."""
 
-import os
 import re
 import runpy
 from urllib.parse import unquote, urlsplit
 
-import nbformat
 import pytest
 from bs4 import BeautifulSoup
-from playwright.sync_api import sync_playwright
 
 from hivlab.commands import editions
 from hivlab.commands.cli import main
 from hivlab.commands.course import COURSE, lessons
 from hivlab.commands.rendering import render
-from tools.browser import NoBrowser, _find_browser
-from tools.notebooks import find_notebooks
 
 
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("édition à lire")
-    for command in "html", "handout", "key":
+    for command in "handout", "key":
         assert main([command, str(folder / command)]) == 0
     return folder
 
@@ -30,21 +25,10 @@ def parsed(path):
     return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
 
 
-def test_the_reading_copy_has_every_picture_and_folds_every_solution(out):
-    for notebook in find_notebooks():
-        page = parsed(out / "html" / notebook.relative_to(COURSE).with_suffix(".html"))
-        stored = notebook.read_text(encoding="utf-8")
-        cells = nbformat.reads(stored, 4).cells
-        shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
-        assert len(page.select("img[alt]")) >= sum("image/png" in data for data in shown)
-        assert len(page.select(".hivlab-solution:not([open])")) == stored.count("hivlab-solution")
-
-
-def test_collapsed_code_is_folded_in_the_reading_copy_and_left_out_of_print(out):
-    lesson = "00-foundations/1-people-and-flows"
-    collapsed = (COURSE / f"{lesson}.ipynb").read_text(encoding="utf-8").count("source_hidden")
-    assert len(parsed(out / "html" / f"{lesson}.html").select(".hivlab-code")) == collapsed > 0
-    assert not parsed(out / "handout" / "handout-00-foundations.html").select(".hivlab-code")
+def test_collapsed_code_and_the_contents_are_left_out_of_print(out):
+    lesson = render(COURSE / "00-foundations" / "1-people-and-flows.ipynb")
+    assert lesson.select(".hivlab-code")
+    assert not parsed(out / "handout" / "handout-00-foundations.html").select(".hivlab-code, nav")
 
 
 def test_pages_load_and_link_to_nothing_that_is_not_there(out):
@@ -134,33 +118,3 @@ def test_a_request_that_cannot_be_met_is_explained(arguments, tmp_path, monkeypa
     assert main(arguments.split()) == 1
     assert re.search("Choose from|give either", capsys.readouterr().err)
     assert not list(tmp_path.iterdir())
-
-
-@pytest.fixture
-def chromium():
-    with sync_playwright() as playwright:
-        try:
-            executable = _find_browser(playwright)
-        except NoBrowser as reason:
-            if os.environ.get("CI"):
-                raise
-            pytest.skip(str(reason))
-        yield playwright.chromium.launch(executable_path=executable, args=["--disable-gpu"])
-
-
-@pytest.mark.browser
-def test_every_formula_is_typeset_with_no_request_to_any_host(out, chromium):
-    page, requests = chromium.new_page(), []
-    page.on("request", lambda request: requests.append(request.url))
-    for path in (out / "html").rglob("*.html"):
-        page.goto(path.as_uri())
-        page.evaluate("MathJax.startup.promise")
-        assert not page.locator("[data-mjx-error], [data-mml-node=mtext][fill=red]").count(), path
-        prose = page.evaluate(
-            """() => {
-                document.querySelectorAll('pre, code, mjx-container').forEach(e => e.remove());
-                return document.body.textContent;
-            }"""
-        )
-        assert not re.findall(r"\\[(\[a-zA-Z].{,30}|\$\S*[_^].{,30}|@@\d", prose), path
-    assert {urlsplit(url).scheme for url in requests} == {"file"}

@@ -6,10 +6,13 @@ from bs4 import BeautifulSoup
 
 from hivlab.commands.course import lessons
 
-_OFFER = """<p class="run"><a href="{up}lite/lab/index.html?path={path}">Run in your browser</a>
+_OFFER = """<p class="run"><a href="{address}">Run in your browser</a>
 <span>{start}: the first visit downloads Python, and
 <a href="{up}troubleshooting.html#Your-work-in-the-browser">your work is kept in this browser</a>.\
 </span></p>"""
+_SLIDERS = (
+    '<p class="sliders">This picture has sliders when you <a href="{}">run the lesson</a>.</p>'
+)
 
 
 def offer_to_run(name: str, body: BeautifulSoup) -> None:
@@ -20,8 +23,11 @@ def offer_to_run(name: str, body: BeautifulSoup) -> None:
         notebook, start = name, "Nothing to install"
     else:
         return
-    html = _OFFER.format(up="../" * name.count("/"), path=quote(notebook), start=start)
-    offer = BeautifulSoup(html, "html.parser")
+    up = "../" * name.count("/")
+    address = f"{up}lite/lab/index.html?path={quote(notebook)}"
+    for output in body.find_all("div", class_="widget"):
+        output.insert_after(BeautifulSoup(_SLIDERS.format(address), "html.parser"))
+    offer = BeautifulSoup(_OFFER.format(address=address, up=up, start=start), "html.parser")
     if body.h1:
         body.h1.insert_after(offer)
     else:
