@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import CodeType
 
-from hivlab.core.clock import seconds_worked
+from hivlab.core.clock import IN_BROWSER, allowed, seconds_worked
 from hivlab.errors import ModelError, NoClosedForm
 
 SECONDS = 4.0
 # Python discards an exception that lands in a finaliser, so one attempt to stop is not enough.
 ATTEMPTS, SECONDS_BETWEEN_ATTEMPTS = 5, 0.5
-HAS_THREADS = sys.platform != "emscripten"
 TOOL = 4  # a number that sys.monitoring does not set aside for debuggers, coverage or profilers
 
 
@@ -24,9 +23,10 @@ class _OutOfTime(BaseException):
 @contextmanager
 def time_limit(quantity: str, instead: str, seconds: float = SECONDS) -> Iterator[None]:
     """Raise NoClosedForm in place of work that takes more than `seconds` of processor time."""
+    seconds = allowed(seconds)
     deadline = seconds_worked() + seconds
     stops = [deadline + attempt * SECONDS_BETWEEN_ATTEMPTS for attempt in range(ATTEMPTS)]
-    watched = _watched_by_thread if HAS_THREADS else _watched_at_loops
+    watched = _watched_at_loops if IN_BROWSER else _watched_by_thread
     try:
         yield from watched(stops)
     except (_OutOfTime, RecursionError) as error:
@@ -62,9 +62,10 @@ def _watched_by_thread(stops: list[float]) -> Iterator[None]:
 
 
 def _watched_at_loops(stops: list[float]) -> Iterator[None]:
-    """Look at the clock whenever a loop goes round, which costs half as much as at every call.
+    """A browser has no threads, so look at the clock whenever a loop goes round.
 
-    This needs Python 3.12, which browsers have. It leaves sys.settrace free for checking tasks.
+    Looking at each call would cost twice as much. This needs Python 3.12, which browsers have.
+    It leaves sys.settrace free for checking tasks.
     """
     monitoring = sys.monitoring  # type: ignore[attr-defined]
     jump, outer = monitoring.events.JUMP, None

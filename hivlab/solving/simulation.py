@@ -7,7 +7,6 @@ differences as the equations turn stiff. It starts afresh at each of the model's
 from __future__ import annotations
 
 import math
-import time
 import warnings
 from collections.abc import Collection
 from contextlib import suppress
@@ -18,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import ODEintWarning, odeint
 
+from hivlab.core.clock import allowed, seconds_worked
 from hivlab.core.model import Model, definitions, per_equations
 from hivlab.errors import ModelError
 from hivlab.solving.compiling import function_of, symbols
@@ -41,7 +41,7 @@ from hivlab.solving.values import room_for
 
 MAX_TIMES = 1_000_000
 MAX_EVALUATIONS = 1_000_000  # of the equations, in one try between two stops
-MAX_SECONDS = 60  # of processor time, for equations so large that the count is no bound
+MAX_SECONDS = allowed(60)  # of processor time, for equations so large that the count is no bound
 PIECE_VALUES = 5_000_000  # asked of odeint at once, since its result has to be copied
 
 TOLERANCE = 1e-11  # relative, for one step
@@ -182,7 +182,7 @@ class _Solver:
             (SECOND_TOLERANCE, noise_floor(start), False),
             (LOOSE_TOLERANCE, LOOSE_FLOOR * _smallest(start), False),
         ]
-        self.deadline = time.process_time() + MAX_SECONDS
+        self.deadline = seconds_worked() + MAX_SECONDS
         self.state, self.t, self.exhausted = start.tolist(), float(times[0]), False
 
     def piece(self, y: Array, begin: float, end: float, times: Array) -> Array:
@@ -204,7 +204,7 @@ class _Solver:
                     return np.asarray(states[1:])
                 last = np.isfinite(states).all(axis=1).argmin() - 1
                 self.state, self.t = states[last].tolist(), begin + elapsed[last]
-            if self.blown_up() or time.process_time() > self.deadline:
+            if self.blown_up() or seconds_worked() > self.deadline:
                 break
         raise ModelError(f"The solver stopped near t = {self.t:.4g}: {self.cause()}")
 
@@ -219,7 +219,7 @@ class _Solver:
             self.t = t = begin + elapsed
             evaluations += 1
             if evaluations % STALL_EVALUATIONS == 1:
-                late = time.process_time() > self.deadline
+                late = seconds_worked() > self.deadline
                 self.exhausted = late or evaluations > MAX_EVALUATIONS
                 moved = evaluations == 1 or abs(elapsed - checkpoint) > STALL_SHARE * elapsed
                 if hasty and evaluations > STRICT_EVALUATIONS:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hivlab.core.clock import allowed, seconds_worked
 from hivlab.core.model import MAX_CLASSES, Model
 from hivlab.core.names import MAX_NAMES, by_name, known_name
 from hivlab.errors import ModelError
@@ -28,7 +28,7 @@ MANY_COLUMNS = 100  # beyond this, the swept values and their copy count towards
 
 # In processor seconds. After a trial, a sweep is refused if at its pace so far it would take too
 # long in all, or lose too long on sets that fail.
-TRIAL_SECONDS, MAX_SECONDS, MAX_LOST_SECONDS = 10, 3_600, 120
+TRIAL_SECONDS, MAX_SECONDS, MAX_LOST_SECONDS = allowed(10), allowed(3_600), allowed(120)
 
 
 class Sweep(Solution):
@@ -114,7 +114,7 @@ class _Batches:
         self.parameters = [columns.get(n, np.array(v)) for n, v in model.parameters.items()]
         self.initial = [columns.get(c, np.array(v)) for c, v in model.initial.items()]
         self.failures: dict[int, str] = {}
-        self.began, self.done = time.process_time(), 0
+        self.began, self.done = seconds_worked(), 0
         self.alone = self.lost = 0.0  # seconds on sets solved alone, and on those that failed
 
     def solve(self, first: int, last: int, show: Callable[[int], None]) -> None:
@@ -134,18 +134,18 @@ class _Batches:
             self.solve_alone(index)
             advance(1)
             self.check_pace(self.alone)  # the batch's time together is no guide to these
-        self.check_pace(time.process_time() - self.began)
+        self.check_pace(seconds_worked() - self.began)
 
     def solve_alone(self, index: int) -> None:
-        began = time.process_time()
+        began = seconds_worked()
         chosen = dict(zip(self.columns, select(list(self.columns.values()), index), strict=True))
         start = np.array(select(self.initial, index))
         try:
             integrate(self.model.with_values(chosen), start, self.times, self.states[:, index].T)
         except ModelError as error:
             self.states[:, index], self.failures[index] = np.nan, str(error)
-            self.lost += time.process_time() - began
-        self.alone += time.process_time() - began
+            self.lost += seconds_worked() - began
+        self.alone += seconds_worked() - began
 
     def check_pace(self, spent: float) -> None:
         count = self.states.shape[1]

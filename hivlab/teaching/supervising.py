@@ -4,6 +4,7 @@ A trace function does the watching, because it needs no thread or process and a 
 It cannot stop one long step inside compiled code, such as 9**9**9.
 """
 
+import ctypes
 import dis
 import io
 import sys
@@ -15,9 +16,11 @@ from itertools import islice
 from types import CodeType, FrameType
 from typing import Any
 
+from hivlab.core.clock import allowed, seconds_worked
 from hivlab.teaching.sources import is_library
 
 MOST_MEGABYTES = 400  # a list that doubles in a loop would fill the memory long before time is up
+SECONDS_BETWEEN_LOOKS = 0.001  # at the memory, which a browser is slow to report
 MOST_CHARACTERS = 600
 MOST_YIELDED = 100_000  # far more than any task asks for
 WAITING_ALLOWANCE = 6  # a busy machine gets this many times the limit; a sleeping loop still ends
@@ -49,7 +52,7 @@ def supervised(
     function: Callable[..., Any], arguments: Any, seconds: float, out: Transcript
 ) -> Any:
     """The function's result. Raises `Stopped` after `seconds` of processor time."""
-    watch, earlier = _Watch(seconds), sys.gettrace()
+    watch, earlier = _Watch(allowed(seconds)), sys.gettrace()
     with redirect_stdout(out), redirect_stderr(out):
         sys.settrace(watch.on_call)
         try:
@@ -64,8 +67,8 @@ class _Watch:
 
     def __init__(self, seconds: float) -> None:
         self.seconds, self.finished = seconds, False
-        self.started, self.processor_at_start = time.monotonic(), time.process_time()
-        self.megabytes_at_start = _peak_megabytes()
+        self.started, self.processor_at_start = time.monotonic(), seconds_worked()
+        self.megabytes_at_start, self.memory_due = _peak_megabytes(), self.started
 
     def on_call(self, frame: FrameType, event: str, _: object) -> Any:
         if frame.f_globals is globals():
@@ -79,14 +82,19 @@ class _Watch:
     def on_line(self, frame: FrameType, event: str, _: object) -> Any:
         if event in ("line", "opcode") and not self.finished:
             self.look_at_clock()
+            self.look_at_memory()
+        return self.on_line
+
+    def look_at_memory(self) -> None:
+        if (now := time.monotonic()) >= self.memory_due:
             if _peak_megabytes() - self.megabytes_at_start > MOST_MEGABYTES:
                 raise Stopped(f"it had taken {MOST_MEGABYTES} MB of memory", _Rearm(self))
-        return self.on_line
+            self.memory_due = now + SECONDS_BETWEEN_LOOKS
 
     def look_at_clock(self) -> None:
         waited = time.monotonic() - self.started
         if waited > self.seconds and (
-            time.process_time() - self.processor_at_start > self.seconds
+            seconds_worked() - self.processor_at_start > self.seconds
             or waited > WAITING_ALLOWANCE * self.seconds
         ):
             raise Stopped(f"it was still running after {self.seconds:g} seconds", _Rearm(self))
@@ -116,7 +124,14 @@ class _Rearm:
         sys.settrace(self.watch.on_call)
 
 
-if sys.platform in ("win32", "emscripten"):
+if sys.platform == "emscripten":
+    _heap_bytes = ctypes.CDLL(None).emscripten_get_heap_size  # the heap never shrinks
+    _heap_bytes.restype = ctypes.c_size_t
+
+    def _peak_megabytes() -> float:
+        return _heap_bytes() / 2**20
+
+elif sys.platform == "win32":
 
     def _peak_megabytes() -> float:
         return 0.0
