@@ -75,7 +75,7 @@ def _printable(value: Any) -> Any:
         return {_printable(key): _printable(item) for key, item in value.items()}
     for container in (list, tuple, set, frozenset):
         if isinstance(value, container):
-            return container(_printable(item) for item in value)
+            return container([_printable(item) for item in value])
     return value
 
 

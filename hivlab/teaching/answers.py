@@ -47,11 +47,12 @@ class _AnyNameInLatex(_AnyName):
 def is_blank(value: object) -> bool:
     """Whether an answer is, or still holds, a placeholder."""
     if isinstance(value, Mapping):
-        return any(map(is_blank, [*value, *value.values()]))
+        return is_blank([*value, *value.values()])
     if isinstance(value, np.ndarray):
         return is_blank(value.tolist())
     if isinstance(value, list | tuple | set | frozenset):
-        return any(map(is_blank, value))
+        # Not `map`: through that, a list that holds itself would kill a browser's Python.
+        return True in [is_blank(item) for item in value]
     return value is None or value is ... or (isinstance(value, str) and not value.strip(". …"))
 
 

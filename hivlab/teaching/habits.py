@@ -53,7 +53,7 @@ def without_percent_signs(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: without_percent_signs(item) for key, item in value.items()}
     if isinstance(value, list | tuple | set):
-        return type(value)(map(without_percent_signs, value))
+        return type(value)([without_percent_signs(item) for item in value])
     return re.sub(_PERCENT, "", value) if isinstance(value, str) else value
 
 

@@ -140,13 +140,14 @@ def described(value: Any) -> str:
 
 
 def _typed(value: Any) -> str:
+    # Lists, not generators: through those, a list that holds itself would kill a browser's Python.
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_typed(k)}: {_typed(v)}" for k, v in value.items()) + "}"
+        return "{" + ", ".join([f"{_typed(k)}: {_typed(v)}" for k, v in value.items()]) + "}"
     if isinstance(value, np.ndarray | np.generic):
         return _typed(value.tolist())
     if isinstance(value, list | tuple):
         ends = [*value[:3], ..., *value[-2:]] if len(value) > 12 else value
-        return f"[{', '.join('...' if each is ... else _typed(each) for each in ends)}]"
+        return f"[{', '.join(['...' if each is ... else _typed(each) for each in ends])}]"
     if isinstance(value, float | complex):
         return f"{value:.7g}"
     if isinstance(value, Axes):

@@ -4,7 +4,6 @@ A trace function does the watching, because it needs no thread or process and a 
 It cannot stop one long step inside compiled code, such as 9**9**9.
 """
 
-import ctypes
 import dis
 import io
 import sys
@@ -17,10 +16,15 @@ from types import CodeType, FrameType
 from typing import Any
 
 from hivlab.core.clock import allowed, seconds_worked
+from hivlab.teaching.memory import free_stack_bytes, peak_megabytes
 from hivlab.teaching.sources import is_library
 
 MOST_MEGABYTES = 400  # a list that doubles in a loop would fill the memory long before time is up
-SECONDS_BETWEEN_LOOKS = 0.001  # at the memory, which a browser is slow to report
+# A browser is slow to report its memory and its stack.
+SECONDS_BETWEEN_LOOKS, CALLS_BETWEEN_LOOKS = 0.001, 32
+# Recursion through compiled code, such as functools.cache, kills a browser's Python long before
+# the recursion limit: in Chromium, from about 170,000 bytes.
+MOST_STACK_BYTES = 100_000
 MOST_CHARACTERS = 600
 MOST_YIELDED = 100_000  # far more than any task asks for
 WAITING_ALLOWANCE = 6  # a busy machine gets this many times the limit; a sleeping loop still ends
@@ -68,12 +72,16 @@ class _Watch:
     def __init__(self, seconds: float) -> None:
         self.seconds, self.finished = seconds, False
         self.started, self.processor_at_start = time.monotonic(), seconds_worked()
-        self.megabytes_at_start, self.memory_due = _peak_megabytes(), self.started
+        self.megabytes_at_start, self.memory_due = peak_megabytes(), self.started
+        self.stack_at_start, self.calls = free_stack_bytes(), 0
 
     def on_call(self, frame: FrameType, event: str, _: object) -> Any:
         if frame.f_globals is globals():
             return None
         self.look_at_clock()
+        self.calls += 1
+        if self.calls % CALLS_BETWEEN_LOOKS == 0:
+            self.look_at_stack()
         if is_library(frame.f_code.co_filename):
             return None
         frame.f_trace_opcodes = _jumps_on_the_spot(frame.f_code)
@@ -85,9 +93,13 @@ class _Watch:
             self.look_at_memory()
         return self.on_line
 
+    def look_at_stack(self) -> None:
+        if self.stack_at_start - free_stack_bytes() > MOST_STACK_BYTES:
+            raise Stopped("its calls were nested too deeply", _Rearm(self))
+
     def look_at_memory(self) -> None:
         if (now := time.monotonic()) >= self.memory_due:
-            if _peak_megabytes() - self.megabytes_at_start > MOST_MEGABYTES:
+            if peak_megabytes() - self.megabytes_at_start > MOST_MEGABYTES:
                 raise Stopped(f"it had taken {MOST_MEGABYTES} MB of memory", _Rearm(self))
             self.memory_due = now + SECONDS_BETWEEN_LOOKS
 
@@ -122,23 +134,3 @@ class _Rearm:
                 frame.f_trace = self.watch.on_line
             frame = frame.f_back
         sys.settrace(self.watch.on_call)
-
-
-if sys.platform == "emscripten":
-    _heap_bytes = ctypes.CDLL(None).emscripten_get_heap_size  # the heap never shrinks
-    _heap_bytes.restype = ctypes.c_size_t
-
-    def _peak_megabytes() -> float:
-        return _heap_bytes() / 2**20
-
-elif sys.platform == "win32":
-
-    def _peak_megabytes() -> float:
-        return 0.0
-
-else:
-    import resource
-
-    def _peak_megabytes() -> float:
-        per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_megabyte

@@ -11,6 +11,8 @@ import sympy as sp
 from IPython.core.autocall import ExitAutocall
 
 import hivlab as hl
+from hivlab.core import clock
+from hivlab.teaching import supervising
 
 
 def step(y: np.ndarray, h: float = 1) -> np.ndarray:
@@ -197,6 +199,30 @@ def test_a_loop_that_fills_the_memory_is_stopped():
             kept.append(np.ones(2_000_000))
 
     assert "MB of memory" in task(seconds=60).check(hoards).message
+
+
+def test_recursion_is_stopped_before_a_small_stack_is_full(monkeypatch):
+    depths = []
+
+    @functools.cache
+    def descends(n):
+        depths.append(n)
+        return descends(n + 1)
+
+    monkeypatch.setattr(supervising, "free_stack_bytes", lambda: 10**7 - 450 * len(depths))
+    assert "nested too deeply" in task().check(lambda y, h: descends(0)).message
+    assert len(depths) < 300  # Chromium has room for about 380
+
+
+def test_a_slow_python_gives_a_right_function_longer(monkeypatch):
+    def dawdles(y, h):
+        end = time.process_time() + 0.1
+        while time.process_time() < end:
+            pass
+        return step(y, h)
+
+    monkeypatch.setattr(clock, "SLOWNESS", 100)
+    assert task(seconds=0.02).check(dawdles).correct
 
 
 def test_a_loop_in_the_learners_own_module_is_stopped(tmp_path):
