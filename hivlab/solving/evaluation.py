@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from itertools import zip_longest
 from types import FunctionType
 from typing import Any
 
@@ -50,8 +51,9 @@ def parameter_sets(model: Model, values: Mapping[Any, Any]) -> Array:
         known_name(name, model.parameters, "a parameter"): numbers(column, f"The values of {name}")
         for name, column in by_name(values, "values").items()
     }
-    try:
-        shape = np.broadcast_shapes((1,), *(column.shape for column in given.values()))
+    axes = zip_longest((1,), *(column.shape[::-1] for column in given.values()), fillvalue=1)
+    try:  # one axis at a time, since a browser's numpy refuses a whole shape beyond 2**31
+        shape = [np.broadcast_shapes(*lengths)[0] for lengths in axes][::-1]
     except ValueError:
         raise ModelError("Give each parameter an array of numbers, all of one length.") from None
     count, rows = math.prod(shape), len(model.parameters)

@@ -78,8 +78,8 @@ def _checked_columns(model: Model, values: Any) -> tuple[dict[str, Array], int]:
     known, columns = model.parameters | model.initial, {}
     for name, given in named.items():
         known_name(name, known, "a parameter or class")
-        if isinstance(given, range):
-            _check_count(len(given[: 10**18]))  # before it is written out
+        if isinstance(given, range) and given:  # before it is written out; `len` may overflow
+            _check_count(given.index(given[-1]) + 1)
         column = columns[name] = numbers(given, f"The values of {name}")
         if column.ndim > 1 or not column.size:
             raise ModelError(
