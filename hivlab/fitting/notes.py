@@ -59,10 +59,11 @@ def about_values(
     """A remark on each name that needs one, and sentences on those that affect one another."""
     names = likelihood.box.names
     own, partners = _imitations(weighted_slopes(likelihood, place))
+    flat = [all(end.cause == "bound" and end.rise < FLAT for end in pair) for pair in ends or []]
     remarks = {}
     for i, name in enumerate(names):
         said = []
-        is_flat = ends and all(end.cause == "bound" and end.rise < FLAT for end in ends[i])
+        is_flat = ends and flat[i]
         if place[i] in (LOW, HIGH) and not is_flat:
             said.append(f"at its {'lower' if place[i] == LOW else 'upper'} bound")
         if own[i] < EXACT_RIDGE and partners[i].any():
@@ -71,7 +72,8 @@ def about_values(
         elif is_flat:
             said.append("not identified: its profile is flat, and the interval is only your bounds")
         elif ends:
-            said += _about_ends(names, i, place, ends[i])
+            idle = np.array(flat) & (own == 0) & ~partners.any(axis=1)
+            said += _about_ends(names, i, place, ends[i], idle)
         elif own[i] < EXACT_RIDGE:
             said.append("not identified: near this value it has no effect on the fit")
         if said:
@@ -93,7 +95,9 @@ def about_values(
     return remarks, sentences
 
 
-def _about_ends(names: list[str], i: int, best: Array, ends: tuple[End, End]) -> list[str]:
+def _about_ends(
+    names: list[str], i: int, best: Array, ends: tuple[End, End], idle: Array
+) -> list[str]:
     if all(end.cause == "bound" for end in ends):
         return ["not identified: the data allow every value between your bounds"]
     said, leaning = [], np.zeros(len(names), dtype=bool)
@@ -105,6 +109,7 @@ def _about_ends(names: list[str], i: int, best: Array, ends: tuple[End, End]) ->
         elif end.place[i] != best[i]:
             said.append(f"the {side} end is your bound, not a limit from the data")
     leaning &= (np.arange(len(names)) != i) & (best != best.round())  # those are noted already
+    leaning &= ~idle  # a name without effect ends up wherever rounding leaves it
     if leaning.any():
         others = joined([names[j] for j in np.flatnonzero(leaning)])
         said.append(f"the interval depends on the bounds of {others}")
