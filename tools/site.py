@@ -122,8 +122,8 @@ def execute(page: Page, code: str) -> str:
         f"""async code => {{
             let text = '';
             const run = {PANEL}.sessionContext.session.kernel.requestExecute({{code}});
-            run.onIOPub = ({{content}}) => {{
-                text += content.ename ? `${{content.ename}}: ${{content.evalue}}` : content.text ?? '';
+            run.onIOPub = ({{content: {{ename, evalue, text: printed = ''}}}}) => {{
+                text += ename ? `${{ename}}: ${{evalue}}` : printed;
             }};
             await run.done;
             return text;

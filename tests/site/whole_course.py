@@ -17,9 +17,9 @@ CHECK_EVERY_ANSWER = """
 import exercises, tasks, hivlab as hl
 
 for name, each in [*vars(exercises).items(), *vars(tasks).items()]:
-    if isinstance(each, hl.Task | hl.Exercise) and not each.check(each.answer).correct:
-        print(name, "refuses its own solution")
-    if isinstance(each, hl.Task):
+    if isinstance(each, hl.Task | hl.Exercise):
+        if not each.check(each.answer).correct:
+            print(name, "refuses its own solution")
         for wrong, explanation in each.mistakes:
             if each.check(wrong).message != explanation:
                 print(name, "does not say:", explanation)
