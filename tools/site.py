@@ -1,5 +1,6 @@
 """Serve what `hivlab site` writes, and drive it in a headless browser: for tests and benchmarks."""
 
+import json
 import os
 import threading
 from collections.abc import Iterator
@@ -113,7 +114,7 @@ def draw_every_cell(page: Page) -> None:
 
 
 def notebook_json(page: Page) -> dict[str, Any]:
-    return page.evaluate(f"{PANEL}.model.toJSON()")
+    return json.loads(page.evaluate(f"{PANEL}.model.toString()"))
 
 
 def execute(page: Page, code: str) -> str:

@@ -37,6 +37,7 @@ def start(on_demand: list[str], fetch: Callable, unpack: Callable) -> None:
     kernel = importlib.import_module("pyodide_kernel")
     kernel.ipython_shell.Completer.use_jedi = False  # it is large, and IPython manages without
     kernel.ipython_shell.events.register("pre_run_cell", refuse_input)
+    hide_empty_results(kernel.ipython_shell.displayhook)
     with suppress(Exception):  # the lesson's own import will then show the error
         importlib.import_module("hivlab")
 
@@ -48,6 +49,12 @@ def refuse_input(_: object) -> None:
         raise RuntimeError("input() does not work in the browser. Type the value in the cell.")
 
     builtins.input = refuse
+
+
+def hide_empty_results(hook: Any) -> None:
+    """A figure or a widget displays itself, and JupyterLite would add a blank result below."""
+    finish = hook.finish_displayhook
+    hook.finish_displayhook = lambda: hook.data and finish()
 
 
 def compile_early_modules() -> None:
