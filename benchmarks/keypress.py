@@ -38,10 +38,10 @@ START_STOPWATCH = """cell => {
 }"""
 
 
-def time_press(cell: Locator, key: str) -> float:
+def time_press(cell: Locator, key: str, pause: int = 400) -> float:
     """Milliseconds until the frame that shows the new picture."""
     cell.locator(".noUi-handle").first.focus()
-    cell.page.wait_for_timeout(400)  # let the last update and any scrolling finish
+    cell.page.wait_for_timeout(pause)  # let the last update and any scrolling finish
     cell.evaluate(START_STOPWATCH)
     cell.page.keyboard.press(key)
     return cell.page.evaluate("window.stopwatch")

@@ -31,7 +31,10 @@ class NoBrowser(Exception):
 class Lab:
     """A running JupyterLab and a browser, in which to open copies of notebooks."""
 
-    def __init__(self, browser: Browser, home: Path, running: ExitStack) -> None:
+    def __init__(
+        self, playwright: Playwright, browser: Browser, home: Path, running: ExitStack
+    ) -> None:
+        self.playwright = playwright
         self._browser, self._home, self._root = browser, home, home / "files"
         self._running = running
         self.restart_server()
@@ -41,11 +44,18 @@ class Lab:
         self._running.close()
         self._address, self._token = self._running.enter_context(_server(self._home, self._root))
 
+    def copy(self, notebook: Path) -> str:
+        """Give the server a new copy of `notebook`, and return its path there."""
+        copy = _copy(notebook.resolve(), Path(tempfile.mkdtemp(dir=self._root)))
+        return copy.relative_to(self._root).as_posix()
+
+    def address(self, path: str) -> str:
+        return f"{self._address}lab/tree/{quote(path)}?reset&token={self._token}"
+
     @contextmanager
     def open(self, notebook: Path) -> Iterator[Page]:
         """A page that shows a copy of `notebook`, with a fresh kernel that is ready."""
-        copy = _copy(notebook.resolve(), Path(tempfile.mkdtemp(dir=self._root)))
-        with self.reopen(copy.relative_to(self._root).as_posix()) as page:
+        with self.reopen(self.copy(notebook)) as page:
             yield page
 
     @contextmanager
@@ -54,11 +64,11 @@ class Lab:
         page = self._browser.new_page(viewport={"width": WIDTH, "height": HEIGHT})
         try:
             page.set_default_timeout(WAIT_SECONDS * 1000)
-            page.goto(f"{self._address}lab/tree/{quote(path)}?reset&token={self._token}")
+            page.goto(self.address(path))
             _wait_for(page, f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'")
             page.locator("#jupyterlab-splash").wait_for(state="detached")
             yield page
-            page.evaluate(f"{PANEL}.sessionContext.shutdown()")
+            shut_down_kernel(page)
         finally:
             page.close()
 
@@ -70,7 +80,7 @@ def jupyterlab(*, dark: bool = False) -> Iterator[Lab]:
         sync_playwright() as playwright,
         tempfile.TemporaryDirectory(prefix="hivlab-", ignore_cleanup_errors=True) as home,
     ):
-        executable = _find_browser(playwright)
+        executable = find_browser(playwright)
         Path(home, "files").mkdir()
         _write_settings(Path(home, "settings"), dark)
         with ExitStack() as running:
@@ -80,7 +90,7 @@ def jupyterlab(*, dark: bool = False) -> Iterator[Lab]:
                 args=["--disable-gpu", "--disable-quic"],
                 ignore_default_args=["--hide-scrollbars"],
             )
-            yield Lab(browser, Path(home), running)
+            yield Lab(playwright, browser, Path(home), running)
             browser.close()  # after an error, leaving sync_playwright does this
 
 
@@ -93,6 +103,10 @@ def save(page: Page) -> str:
 def restart_kernel(page: Page) -> None:
     """Restart Kernel, as from the menu but without its question."""
     page.evaluate(f"{PANEL}.sessionContext.restartKernel()")
+
+
+def shut_down_kernel(page: Page) -> None:
+    page.evaluate(f"{PANEL}.sessionContext.shutdown()")
 
 
 def run_all(page: Page, *, until_drawn: bool = True) -> None:
@@ -149,7 +163,7 @@ def _wait_for(page: Page, condition: str) -> None:
     page.wait_for_function(f"() => {condition}", polling=200)
 
 
-def _find_browser(playwright: Playwright) -> str:
+def find_browser(playwright: Playwright) -> str:
     chosen = os.environ.get("HIVLAB_BROWSER")
     names = [chosen] if chosen else [*BROWSER_NAMES, playwright.chromium.executable_path]
     for name in names:

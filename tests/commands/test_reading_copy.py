@@ -21,7 +21,7 @@ from hivlab.commands.reading.plain_text import plain
 from hivlab.commands.reading.search import INDEX
 from hivlab.plots.style import PICTURE_WORDS
 from hivlab.widgets.stand_in import ADVICE
-from tools.browser import NoBrowser, _find_browser
+from tools.browser import NoBrowser, find_browser
 from tools.notebooks import find_notebooks
 
 PHONE, LAPTOP = {"width": 360, "height": 740}, {"width": 1366, "height": 768}
@@ -189,7 +189,7 @@ def test_only_a_runnable_copy_offers_to_run_the_notebooks_that_have_code(small_c
 def chromium():
     with sync_playwright() as playwright:
         try:
-            executable = _find_browser(playwright)
+            executable = find_browser(playwright)
         except NoBrowser as reason:
             if os.environ.get("CI"):
                 raise

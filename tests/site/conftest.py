@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from hivlab.commands.site.command import write_site
-from tools import site
+from tools import served_site as site
 from tools.browser import NoBrowser
 
 

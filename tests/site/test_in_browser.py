@@ -11,7 +11,8 @@ from playwright.sync_api import expect
 
 from hivlab.commands.site import command
 from tests.site.comparing import differences
-from tools import browser, site
+from tools import browser
+from tools import served_site as site
 from tools.browser import PANEL
 from tools.notebooks import COURSE
 
@@ -19,6 +20,7 @@ pytestmark = pytest.mark.browser
 expect.set_options(timeout=browser.WAIT_SECONDS * 1000)
 
 FIRST = "00-foundations/1-people-and-flows.ipynb"
+CHECKING = "__import__('tasks').euler_step.check(lambda f, t, y, h: [0 for _ in iter(int, 1) if _])"
 
 
 @pytest.fixture(scope="module")
@@ -132,7 +134,9 @@ with time_limit("this", "", 0.2):
     assert "No closed form" in site.execute(lesson, algebra)
 
 
-@pytest.mark.parametrize("body", ["pass", "print('again')", "display('again')", "9**9**9"])
+@pytest.mark.parametrize(
+    "body", ["pass", "print('again')", "display('again')", "9**9**9", CHECKING]
+)
 def test_stop_ends_a_loop_and_keeps_the_variables(lesson, body):
     lesson.evaluate(
         f"""code => {{
@@ -148,8 +152,9 @@ def test_stop_ends_a_loop_and_keeps_the_variables(lesson, body):
     expect(cell).to_contain_text("Looping")
     lesson.wait_for_timeout(1500)
     lesson.locator("[data-command='notebook:interrupt-kernel']").click()
+    lesson.wait_for_function(f"() => {PANEL}.sessionContext.kernelDisplayStatus === 'idle'")
+    assert "KeyboardInterrupt" in site.notebook_json(lesson)["cells"][1]["outputs"][-1]["ename"]
     assert site.execute(lesson, "print(kept)") == "7\n"
-    assert site.notebook_json(lesson)["cells"][1]["outputs"][-1]["evalue"] == ""
     lesson.evaluate(f"{PANEL}.model.sharedModel.deleteCell(1)")
 
 

@@ -8,7 +8,8 @@ import pytest
 
 from tests.notebook_checks.plugin import IN_KERNEL
 from tests.site.comparing import differences
-from tools import browser, site
+from tools import browser
+from tools import served_site as site
 from tools.notebooks import COURSE, WIDGET_VIEW, find_notebooks
 
 pytestmark = pytest.mark.browser

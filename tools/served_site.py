@@ -14,7 +14,7 @@ from urllib.parse import quote
 from playwright.sync_api import BrowserContext, Page, Playwright
 
 from hivlab.commands.site.pyodide import LOCK, cache_folder
-from tools.browser import HEIGHT, PANEL, WAIT_SECONDS, WIDTH, _find_browser
+from tools.browser import HEIGHT, PANEL, WAIT_SECONDS, WIDTH, find_browser
 
 # Unlike localhost, this is no secure context: a browser treats it as it would a laptop in a room.
 ROOM = "room.test"
@@ -82,7 +82,7 @@ def learners_browser(playwright: Playwright, profile: Path) -> BrowserContext:
     hosts = f"MAP {ROOM} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     context = playwright.chromium.launch_persistent_context(
         profile,
-        executable_path=_find_browser(playwright),
+        executable_path=find_browser(playwright),
         args=["--disable-gpu", "--no-proxy-server", f"--host-resolver-rules={hosts}"],
         ignore_default_args=["--hide-scrollbars"],
         viewport={"width": WIDTH, "height": HEIGHT},
@@ -91,10 +91,14 @@ def learners_browser(playwright: Playwright, profile: Path) -> BrowserContext:
     return context
 
 
+def notebook_address(address: str, path: str) -> str:
+    return f"{address}lite/lab/index.html?path={quote(path)}"
+
+
 def open_notebook(context: BrowserContext, address: str, path: str) -> Page:
     """A new tab that shows the notebook. Its Python may still be loading."""
     page = context.new_page()
-    page.goto(f"{address}lite/lab/index.html?path={quote(path)}")
+    page.goto(notebook_address(address, path))
     wait_for_notebook(page)
     return page
 
