@@ -1,4 +1,4 @@
-"""The site beside JupyterLab on this machine's Python, in one run: python benchmarks/browser_site.py
+"""The site beside native Python, in one run: python benchmarks/browser_site.py
 
 A visit opens lesson 0.1, runs its first cell at once, and presses a key on the slider. It ends when
 the picture has moved. The site comes from a plain server on loopback, so a real first visit adds
@@ -100,9 +100,8 @@ def main() -> None:
         ratio = statistics.median(ours) / statistics.median(native)
         print(f"| {what} | {' | '.join(cells)} | {ratio:.1f} | {target} |")
     for which, target in ("first", "50 MB"), ("second", ""):
-        print(
-            f"| Downloaded, {which} visit | | {max(found[f'{which} MB', 'site']):.1f} MB | | {target} |"
-        )
+        megabytes = max(found[f"{which} MB", "site"])
+        print(f"| Downloaded, {which} visit | | {megabytes:.1f} MB | | {target} |")
 
 
 if __name__ == "__main__":

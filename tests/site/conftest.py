@@ -51,7 +51,9 @@ class Learner:
         """Whatever it asked for outside the site, or did not find there."""
         web = [url for url in self.asked if urlsplit(url).scheme not in ("blob", "data")]
         home = self.server.address()
-        return [url for url in web if not url.startswith(home)] + self.server.missing
+        # JupyterLab asks its server whether a path in a traceback could be a link.
+        missing = [path for path in self.server.missing if "/api/resolvePath" not in path]
+        return [url for url in web if not url.startswith(home)] + missing
 
 
 @pytest.fixture(scope="module")

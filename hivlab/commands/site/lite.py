@@ -46,7 +46,7 @@ CONFIG = {
 # What the kernel would otherwise ask micropip to install. The archives hold all but jedi.
 PRELOADED = ["micropip", "piplite", "ipykernel", "comm", "pyodide-kernel", "jedi", "ipython"]
 # A plain server lets a browser guess how long a file stays fresh, which would mix two versions.
-HEAD = b"""<head><link rel="icon" href="favicon.ico"><script>
+HEAD = b"""<head><link rel="icon" href="data:,"><script>
 {
   const plain = fetch;
   fetch = (resource, options) => plain(resource, { cache: "no-cache", ...options });
@@ -80,7 +80,8 @@ def jupyterlite(course: Files, release: Release) -> Files:
     home = _version(scripts)
     files |= {f"extensions/hivlab/{home}/{name}": data for name, data in scripts.items()}
     files["jupyter-lite.json"] = _configured(files["jupyter-lite.json"], home)
-    files["lab/index.html"] = files["lab/index.html"].replace(b"<head>", HEAD, 1)
+    for name in "index.html", "lab/index.html":
+        files[name] = files[name].replace(b"<head>", HEAD, 1)
     return files
 
 

@@ -27,6 +27,7 @@ export async function extension(load) {
     const work = new Work(app.serviceManager.contents, drive);
     const versions = new Versions(work);
     const kernels = new Kernels(specs, client, work);
+    tellNamesakesApart(app.serviceManager.sessions);
     const open = (path) => manager.openOrReveal(path);
     const saveAll = async () => {
       const contexts = [...app.shell.widgets("main")].map((each) => manager.contextForWidget(each));
@@ -71,11 +72,18 @@ export async function extension(load) {
   };
 }
 
+/** JupyterLite would take two chapters' assignment.ipynb for one, and give the second no Python. */
+function tellNamesakesApart(sessions) {
+  const start = sessions.startNew.bind(sessions);
+  sessions.startNew = (options, ...rest) => start({ ...options, name: options.path }, ...rest);
+}
+
 /** The index and the glossary have no use for a Python, or for its download. */
 function startPythonOnlyForCode({ context, sessionContext }) {
   const initialize = sessionContext.initialize.bind(sessionContext);
   sessionContext.initialize = () => {
-    if ([...context.model.cells].every((cell) => cell.type !== "code")) {
+    const cells = [...context.model.cells];
+    if (cells.length && cells.every((cell) => cell.type !== "code")) {
       sessionContext.kernelPreference = { ...sessionContext.kernelPreference, shouldStart: false };
     }
     return initialize();

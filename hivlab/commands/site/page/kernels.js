@@ -31,7 +31,11 @@ class Link {
     this.urls = new Map();
     this.waiting = new Map();
     this.asked = 0;
-    this.report = (state, detail) => (Object.assign(this, { state, detail }), tell());
+    this.report = (state, detail) => {
+      if (this.state === "failed") return; // other downloads may report for a moment longer
+      Object.assign(this, { state, detail });
+      tell();
+    };
 
     const ended = new AbortController();
     work.on("changed", (path) => this.stale.add(path), { signal: ended.signal });
