@@ -32,14 +32,13 @@ export class Bytecode {
     this.files.forEach((bytes, path) => write(FS, path, bytes));
   }
 
-  keepSoon(FS, completeIt) {
+  keepSoon(FS) {
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.keep(FS, completeIt), 1000 * IDLE_SECONDS);
+    this.timer = setTimeout(() => this.keep(FS), 1000 * IDLE_SECONDS);
   }
 
-  keep(FS, completeIt) {
+  keep(FS) {
     if (!this.database) return;
-    if (!this.files.size) completeIt();
     const added = [...filesIn(FS, `${BYTECODE}/lib`)].filter((path) => !this.files.has(path));
     if (!added.length) return;
     added.forEach((path) => this.files.set(path, FS.readFile(path)));

@@ -40,12 +40,11 @@ export async function loadPyodide({ indexURL, stdout, stderr }) {
 
   const stop = new StopButton(pyodide, limitFloods());
   const mirror = new Mirror(pyodide.FS);
-  const keepBytecode = () => bytecode.keepSoon(pyodide.FS, python.get("compile_early_modules"));
   const services = {
     enter: (folder) => mirror.enter(folder),
     update: (path, entries) => mirror.update(path, entries),
     arm: (tickets) => stop.arm(tickets),
-    changes: () => (keepBytecode(), mirror.changes()),
+    changes: () => (bytecode.keepSoon(pyodide.FS), mirror.changes()),
   };
   page.onmessage = ({ data: { id, service, args } }) => {
     try {
@@ -54,7 +53,7 @@ export async function loadPyodide({ indexURL, stdout, stderr }) {
       page.postMessage({ id, error: String(error.message ?? error.errno) });
     }
   };
-  keepBytecode();
+  bytecode.keep(pyodide.FS);
   return pyodide;
 }
 

@@ -40,6 +40,7 @@ def start(on_demand: list[str], fetch: Callable, unpack: Callable) -> None:
     hide_empty_results(kernel.ipython_shell.displayhook)
     with suppress(Exception):  # the lesson's own import will then show the error
         importlib.import_module("hivlab")
+    compile_early_modules()
 
 
 def refuse_input(_: object) -> None:
