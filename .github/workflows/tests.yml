@@ -42,6 +42,20 @@ jobs:
           python-version: "3.11"
       - run: bash .ci/run
 
+  site:
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    env:
+      HIVLAB_BROWSER: google-chrome
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      - run: python -m pip install -c constraints.txt -e ".[test]"
+      - run: hivlab site "$RUNNER_TEMP/site" # this fills the cache of Pyodide that the tests use
+      - run: python -m pytest --numprocesses=2 tests/site/test_in_browser.py tests/site/whole_course.py
+
   conda:
     runs-on: ubuntu-latest
     timeout-minutes: 90
