@@ -280,7 +280,7 @@ def _local(model: Model) -> Iterator[Claim]:
         r"The coefficients $a_1, \dots, a_4$ of the characteristic polynomial are positive, since "
         "the parameters are.",
         holds=(large[:4] > 0).all(),
-        evidence=rf"With the true Jacobian, $a_1 = {large[0]:.3g}$ at $\beta = "
+        evidence=rf"With the true Jacobian, $a_1 = {large[0]:.4g}$ at $\beta = "
         f"{2 * np.trace(V):.3g}$. They are positive when $R_0 < 1$.",
     )
 

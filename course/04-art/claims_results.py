@@ -243,5 +243,5 @@ def _conclusions(model: Model) -> Iterator[Claim]:
         "Abstract, §6",
         "The findings support the 90-90-90 targets, and better access to ART.",
         missing="classes for diagnosis and suppression, or groups that differ in access",
-        evidence="Chapter 3's model has the first two.",
+        evidence="The targets are for diagnosis, ART and suppression, as in chapter 3's model.",
     )

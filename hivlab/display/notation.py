@@ -95,6 +95,8 @@ def _rounded(number: sp.Float, digits: int) -> str:
     value = float(number)
     if not number.is_zero and (value == 0 or math.isinf(value)):  # beyond a Python float
         return str(sp.Float(number, digits))
+    if digits < 10:  # round-off, which differs between machines, must not decide a tie
+        value = float(f"{value:.12g}")
     value = float(f"{value:.{digits}g}") + 0.0  # adding zero turns -0.0 into 0.0
     if value == 0 or 1e-4 <= abs(value) < 1e7:
         return np.format_float_positional(value, trim="-")

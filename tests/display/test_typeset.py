@@ -141,3 +141,7 @@ def test_marks_are_typeset_as_marks():
     names = ["T_starstar", "S_1_hat", "beta_prime", "x_bar_star", "S_tilde"]
     marked = ["T^{**}", r"\hat{S}_{1}", r"\beta^{\prime}", r"\bar{x}^{*}", r"\tilde{S}"]
     assert [latex(name) for name in names] == marked
+
+
+def test_round_off_does_not_decide_a_tie():
+    assert {latex(2.705 + noise, digits=3) for noise in (-2e-15, 0, 2e-15)} == {"2.71"}

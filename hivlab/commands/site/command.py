@@ -16,7 +16,8 @@ def write_site(folder: Path, pyodide_folder: Path | None, with_keys: bool) -> No
     if not all(map(find_spec, TOOLS)):
         raise CommandError(
             "this needs the extra hivlab[site]. In the folder that holds pyproject.toml, run\n"
-            '  python -m pip install -c constraints.txt ".[site]"'
+            '  python -m pip install -c constraints.txt -e ".[site]"\n'
+            "If you installed a wheel, install it again with [site] after its file name."
         )
     from hivlab.commands.site import lite, packages, pyodide
 
