@@ -24,6 +24,8 @@ def differences(stored, fresh):
 def _words(cell):
     words, stream = [], None
     for output in without_widgets(cell.outputs):
+        if output.output_type == "display_data" and not output.data:
+            continue  # a progress bar that has finished, and shows nothing
         if output.get("name") is None or output.name != stream:
             words.append(f"\n[{output.get('name', output.output_type)}]\n")
         stream = output.get("name")

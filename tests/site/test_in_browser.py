@@ -1,6 +1,7 @@
 """A learner on the site, at a plain http:// address. Starting Python is slow, so tests share it."""
 
 import json
+import secrets
 import shutil
 import zipfile
 from unittest import mock
@@ -109,6 +110,31 @@ with open("../02-prep/printed.py", "a") as file:
     assert work.read("hivlab-work/02-prep/printed.py") == original + b"# mine"
 
 
+def test_a_file_can_stay_open_from_cell_to_cell(lesson):
+    site.execute(lesson, "log = open('log.txt', 'w'); log.write('one '); log.flush()")
+    site.execute(lesson, "log.write('two'); log.close()")
+    assert saved_work(lesson).read("hivlab-work/00-foundations/log.txt") == b"one two"
+
+
+def test_no_file_is_replaced_by_a_new_or_a_renamed_one(lesson):
+    site.execute(
+        lesson, "for name in 'untitled.txt', 'b.txt':\n with open(name, 'w') as f: f.write(name)"
+    )
+    contents = "jupyterapp.serviceManager.contents"
+    lesson.evaluate(f"{contents}.newUntitled({{path: '00-foundations', type: 'file', ext: 'txt'}})")
+    rename = f"{contents}.rename('00-foundations/b.txt', '00-foundations/untitled.txt')"
+    assert lesson.evaluate(f"{rename}.catch(error => error.response.status)") == 409
+    assert site.execute(lesson, "print(open('untitled.txt').read())") == "untitled.txt\n"
+
+
+def test_a_second_tab_follows_the_first_and_shows_pictures_for_its_widgets(learner, lesson):
+    with learner.open(FIRST) as second:
+        expect(second.locator(".jp-OutputArea img:visible").first).to_be_visible()
+        assert not second.get_by_text("Loading widget").count()
+        type_at_the_top(lesson, "From the first tab\n")
+        expect(second.locator(".jp-Notebook")).to_contain_text("From the first tab")
+
+
 def test_python_sees_the_lesson_as_it_was_last_saved(lesson):
     look = "print('Seen by Python' in open('1-people-and-flows.ipynb').read())"
     assert site.execute(lesson, look) == "False\n"
@@ -158,7 +184,33 @@ def test_stop_ends_a_loop_and_keeps_the_variables(lesson, body):
     lesson.evaluate(f"{PANEL}.model.sharedModel.deleteCell(1)")
 
 
-def test_input_is_refused_in_words(lesson):
+def test_python_and_the_address_follow_a_lesson_that_is_moved(lesson):
+    rename = "([from, to]) => jupyterapp.serviceManager.contents.rename(from, to)"
+    lesson.evaluate(rename, [FIRST, "02-prep/moved.ipynb"])
+    lesson.wait_for_url("**?path=02-prep/moved.ipynb")
+    assert site.execute(lesson, "import os; print(os.getcwd())") == "/course/02-prep\n"
+    lesson.evaluate(rename, ["02-prep/moved.ipynb", FIRST])
+
+
+def test_full_storage_is_explained_and_the_download_has_what_was_not_saved(learner, lesson):
+    tools = learner.context.new_cdp_session(lesson)
+    origin = {"origin": lesson.evaluate("origin")}
+    tools.send("Storage.overrideQuotaForOrigin", origin | {"quotaSize": 1})
+    # Chromium looks at the quota again only after it has written a good deal.
+    text = "Not saved " + secrets.token_hex(2**20)
+    insert = f"text => {PANEL}.model.sharedModel.setMetadata('note', text)"
+    lesson.evaluate(insert, text)
+    expect(lesson.locator(".jp-Dialog")).to_contain_text("storage is full")
+    lesson.locator(".jp-Dialog button").last.click()
+    expect(banner(lesson)).to_contain_text("not saved")
+    assert text.encode() in saved_work(lesson).read(f"hivlab-work/{FIRST}")
+    tools.send("Storage.overrideQuotaForOrigin", origin)
+    lesson.evaluate(insert, "")
+    browser.save(lesson)
+
+
+def test_input_and_pip_are_refused_in_words(lesson):
+    assert "cannot be installed" in site.execute(lesson, "%pip install seaborn")
     assert "does not work in the browser" in site.execute(lesson, "input()")
 
 

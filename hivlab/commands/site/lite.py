@@ -36,7 +36,6 @@ CONFIG = {
     "enableMemoryStorage": True,
     "workspacesStorageDrivers": ["memoryStorageDriver"],
     "settingsOverrides": {
-        "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 3},
         "@jupyterlab/notebook-extension:tracker": {
             "autoStartDefaultKernel": True,
             "kernelShutdown": True,  # when its lesson is closed
@@ -45,13 +44,6 @@ CONFIG = {
 }
 # What the kernel would otherwise ask micropip to install. The archives hold all but jedi.
 PRELOADED = ["micropip", "piplite", "ipykernel", "comm", "pyodide-kernel", "jedi", "ipython"]
-# A plain server lets a browser guess how long a file stays fresh, which would mix two versions.
-HEAD = b"""<head><link rel="icon" href="data:,"><script>
-{
-  const plain = fetch;
-  fetch = (resource, options) => plain(resource, { cache: "no-cache", ...options });
-}
-</script>"""
 
 
 def jupyterlite(course: Files, release: Release) -> Files:
@@ -80,8 +72,9 @@ def jupyterlite(course: Files, release: Release) -> Files:
     home = _version(scripts)
     files |= {f"extensions/hivlab/{home}/{name}": data for name, data in scripts.items()}
     files["jupyter-lite.json"] = _configured(files["jupyter-lite.json"], home)
+    head = b"<head>" + (HERE / "head.html").read_bytes()
     for name in "index.html", "lab/index.html":
-        files[name] = files[name].replace(b"<head>", HEAD, 1)
+        files[name] = files[name].replace(b"<head>", head, 1)
     return files
 
 

@@ -24,6 +24,16 @@ export class Banner {
     kernels.addEventListener("changed", update);
     panel.sessionContext.kernelChanged.connect(update);
     panel.disposed.connect(() => kernels.removeEventListener("changed", update));
+    const unsaved = element(
+      "p",
+      {},
+      element("b", {}, "Your last changes are not saved. "),
+      "Download my work includes them.",
+    );
+    panel.context.saveState.connect((_, state) => {
+      if (state === "failed") this.notices.append(unsaved);
+      if (state === "completed") unsaved.remove();
+    });
     panel.context.ready.then(async () => {
       if (!(await work.isKept())) this.warnOfLoss();
       const part = await versions.outdated(panel.context.path);
@@ -69,6 +79,11 @@ export class Banner {
         ];
       case "unsaved":
         return [element("b", {}, `A file that this cell wrote could not be kept (${detail}).`)];
+      case "unreachable":
+        return [
+          element("b", {}, `${detail} could not be fetched. `),
+          "Check your connection, and run the cell again.",
+        ];
       default:
         return [];
     }

@@ -1,10 +1,14 @@
 // Fit JupyterLite to the course.
 
 import { Banner } from "./banner.js";
+import { mend } from "./drive.js";
 import { Kernels } from "./kernels.js";
+import { keepSaved } from "./saving.js";
 import { toolbar } from "./toolbar.js";
 import { Versions } from "./versions.js";
 import { Work } from "./work.js";
+
+const NARROW = 1050; // pixels: the menus and our toolbar no longer share a line
 
 export async function extension(load) {
   const [apputils, documents, files, logs, notebooks, services, lite, { Widget }] =
@@ -23,33 +27,38 @@ export async function extension(load) {
   const href = new URL("style.css", import.meta.url);
   document.head.append(Object.assign(document.createElement("link"), { rel: "stylesheet", href }));
 
-  function activate(app, drive, specs, client, tracker, manager, fileBrowser, loggers) {
+  function activate(app, drive, specs, client, tracker, manager, opener, fileBrowser, loggers) {
+    mend(drive);
+    tellNamesakesApart(app.serviceManager.sessions);
     const work = new Work(app.serviceManager.contents, drive);
     const versions = new Versions(work);
-    const kernels = new Kernels(specs, client, work);
-    tellNamesakesApart(app.serviceManager.sessions);
+    const folderOf = (panel) => panel?.context.path.replace(/\/?[^/]*$/, "");
+    const folderOfKernel = (id) =>
+      folderOf(tracker.find((panel) => panel.sessionContext.session?.kernel?.id === id));
+    const kernels = new Kernels(specs, client, { work, versions, folderOfKernel });
     const open = (path) => manager.openOrReveal(path);
-    const saveAll = async () => {
-      const contexts = [...app.shell.widgets("main")].map((each) => manager.contextForWidget(each));
-      const unsaved = contexts.filter((each) => each?.isReady && each.model.dirty);
-      await Promise.all(unsaved.map((each) => each.save()));
-    };
 
-    const currentFolder = () =>
-      tracker.currentWidget?.context.path.replace(/\/?[^/]*$/, "") ?? fileBrowser.model.path;
-
-    const node = toolbar({ work, saveAll, currentFolder, fileBrowser, apputils });
-    app.shell.add(Object.assign(new Widget({ node }), { id: "hivlab-toolbar" }), "top", {
-      rank: 1000,
+    const contexts = new Set();
+    opener.opened.connect(async (_, { context }) => {
+      if (contexts.has(context)) return;
+      contexts.add(context);
+      context.disposed.connect(() => contexts.delete(context));
+      await context.ready;
+      keepSaved(context, work);
+      versions.prepare(context.path);
     });
     tracker.widgetAdded.connect((_, panel) => {
       new Banner(panel, new Widget(), { kernels, versions, work, open });
       startPythonOnlyForCode(panel);
       leaveMetadataAlone(panel.context.model);
       dropFalseWarning(loggers.getLogger(panel.context.path));
+      panel.context.pathChanged.connect(() => keepInAddress(panel, tracker));
     });
     tracker.currentChanged.connect((_, panel) => keepInAddress(panel, tracker));
-    document.addEventListener("visibilitychange", () => document.hidden && saveAll());
+
+    const currentFolder = () => folderOf(tracker.currentWidget) ?? fileBrowser.model.path;
+    const node = toolbar({ work, contexts, currentFolder, fileBrowser, apputils });
+    layOut(app, Object.assign(new Widget({ node }), { id: "hivlab-toolbar" }));
     if (!new URLSearchParams(location.search).has("path")) {
       app.restored.then(() => open("index.ipynb"));
     }
@@ -65,11 +74,24 @@ export async function extension(load) {
       lite.IKernelClient,
       notebooks.INotebookTracker,
       documents.IDocumentManager,
+      documents.IDocumentWidgetOpener,
       files.IDefaultFileBrowser,
       logs.ILoggerRegistry,
     ],
     activate,
   };
+}
+
+function layOut({ shell, commands, restored }, toolbar) {
+  if (innerWidth >= NARROW) return shell.add(toolbar, "top", { rank: 1000 });
+  shell.add(toolbar, "header");
+  restored.then(() => shell.collapseLeft());
+  // JupyterLite opens the list of files once more, as it opens the lesson.
+  commands.commandExecuted.connect(function collapse(_, { id, result }) {
+    if (id !== "docmanager:show-in-file-browser") return;
+    commands.commandExecuted.disconnect(collapse);
+    result.then(() => shell.collapseLeft());
+  });
 }
 
 /** JupyterLite would take two chapters' assignment.ipynb for one, and give the second no Python. */

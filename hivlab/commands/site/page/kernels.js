@@ -6,14 +6,14 @@ const STOPS = 5; // that one request can hear, should the learner's code catch t
 
 /** Every running kernel. Emits "changed" when one has news. */
 export class Kernels extends EventTarget {
-  constructor(specs, client, work) {
+  constructor(specs, client, surroundings) {
     super();
     this.links = new Map();
     const create = specs.factories.get("python");
     specs.factories.set("python", async (options) => {
       const kernel = await create(options);
       const tell = () => this.dispatchEvent(new Event("changed"));
-      this.links.set(kernel.id, new Link(kernel, work, tell));
+      this.links.set(kernel.id, new Link(kernel, surroundings, tell));
       kernel.disposed.connect(() => (this.links.delete(kernel.id), tell()));
       tell();
       return kernel;
@@ -25,8 +25,9 @@ export class Kernels extends EventTarget {
 
 /** Talks to worker/start.js. */
 class Link {
-  constructor(kernel, work, tell) {
-    Object.assign(this, { work, state: "downloading", detail: null, tickets: [] });
+  constructor(kernel, { work, versions, folderOfKernel }, tell) {
+    this.folder = () => folderOfKernel(kernel.id) ?? kernel.location;
+    Object.assign(this, { work, versions, state: "downloading", detail: null, tickets: [] });
     this.stale = new Set([""]);
     this.urls = new Map();
     this.waiting = new Map();
@@ -51,7 +52,6 @@ class Link {
     });
     this.ready = kernel.ready.then(async () => {
       await this.sendFiles();
-      await this.ask("enter", kernel.location).catch(console.warn);
       this.report("ready");
     });
     this.ready.catch((error) => this.report("failed", String(error)));
@@ -82,9 +82,13 @@ class Link {
     await this.ready;
     clearTimeout(this.timer);
     if (this.tickets.length < STOPS) await this.arm();
-    if (isCell) await this.takeFiles().then(() => this.sendFiles());
+    if (isCell) {
+      if (this.state !== "running") this.report("running");
+      await this.versions.keep(`${this.folder()}/`); // before Python imports its modules
+      await this.takeFiles();
+      await this.sendFiles();
+    }
     this.busy = true;
-    if (isCell && this.state !== "running") this.report("running");
     try {
       return await request();
     } catch (error) {
@@ -113,6 +117,10 @@ class Link {
       const entries = await Promise.all((await this.work.list(path)).map((m) => this.entry(m)));
       await this.ask("update", path, entries).catch(console.warn);
     }
+    // Only when the lesson has moved, so that the learner's own os.chdir holds.
+    if (this.entered === this.folder()) return;
+    this.entered = this.folder();
+    await this.ask("enter", this.entered).catch(console.warn);
   }
 
   async entry({ path, type, size, last_modified }) {

@@ -3,22 +3,29 @@
 import { button, element, HELP, link } from "./elements.js";
 import { zip } from "./zip.js";
 
-export function toolbar({ work, saveAll, currentFolder, fileBrowser, apputils }) {
+export function toolbar({ work, contexts, currentFolder, fileBrowser, apputils }) {
   const explained = (title, action) => () =>
     action().catch((error) => apputils.showErrorMessage(title, error));
 
   async function download() {
-    await saveAll().catch(console.warn); // what was saved before is still worth having
-    const files = [];
+    // From the page and not the store, which may be full.
+    const unsaved = [...contexts].filter((each) => each.model.dirty);
+    const encoder = new TextEncoder();
+    const files = new Map(
+      unsaved.map((each) => [each.path, encoder.encode(each.model.toString())]),
+    );
     for (const path of await work.storedPaths()) {
-      if ((await work.stored(path)).type === "directory" || path.includes("/.hivlab-")) continue;
+      if (files.has(path) || path.includes("/.hivlab-")) continue;
+      if ((await work.stored(path)).type === "directory") continue;
       const url = await work.contents.getDownloadUrl(path);
-      const bytes = new Uint8Array(await (await fetch(url)).arrayBuffer());
-      files.push({ path: `hivlab-work/${path}`, bytes });
+      files.set(path, new Uint8Array(await (await fetch(url)).arrayBuffer()));
       URL.revokeObjectURL(url);
     }
-    if (!files.length) throw new Error("You have not changed or added anything yet.");
-    element("a", { href: URL.createObjectURL(zip(files)), download: "hivlab-work.zip" }).click();
+    if (!files.size) throw new Error("You have not changed or added anything yet.");
+    element("a", {
+      href: URL.createObjectURL(zip("hivlab-work", files)),
+      download: "hivlab-work.zip",
+    }).click();
   }
 
   const chooser = element("input", { type: "file", multiple: true, hidden: true });

@@ -11,17 +11,35 @@ const folderOf = (path) => path.split("/")[0];
 export class Versions {
   constructor(work) {
     this.work = work;
+    this.fetched = new Map();
     this.queue = Promise.resolve();
-    work.on("saved", (path) => {
-      // If the connection fails, there is no record yet, and the next save tries again.
-      this.queue = this.queue.then(() => this.keep(path)).catch(console.warn);
-    });
+    work.on("saved", (path) => this.keep(path));
   }
 
-  async keep(path) {
+  /** Fetch the chapter as a lesson opens: by the first save, the site may be newer, or gone. */
+  async prepare(path) {
+    if (await this.isUnkept(path)) await this.fromSite(folderOf(path)).catch(console.warn);
+  }
+
+  /** If the connection fails, there is no record yet, and the next save tries again. */
+  keep(path) {
+    const store = async () =>
+      (await this.isUnkept(path)) && this.copy(folderOf(path), folderOf(path));
+    return (this.queue = this.queue.then(store).catch(console.warn));
+  }
+
+  async isUnkept(path) {
     const part = folderOf(path);
-    if (part === path || !(part in manifest.versions) || (await this.record(part))) return;
-    await this.copy(part, part);
+    return part !== path && part in manifest.versions && !(await this.record(part));
+  }
+
+  fromSite(part) {
+    if (!this.fetched.has(part)) {
+      const models = chapterOnSite(this.work.drive, part);
+      this.fetched.set(part, models);
+      models.catch(() => this.fetched.delete(part));
+    }
+    return this.fetched.get(part);
   }
 
   /** The chapter's name, if `path` is in an older version of it. */
@@ -54,7 +72,7 @@ export class Versions {
   }
 
   async copy(part, folder) {
-    const models = await fromSite(this.work.drive, part);
+    const models = await this.fromSite(part);
     const { created, last_modified } = models[0];
     const common = { created, last_modified, writable: true };
     const content = JSON.stringify({ part, version: manifest.versions[part] });
@@ -67,7 +85,7 @@ export class Versions {
 }
 
 /** A chapter's files as the site has them, whatever the learner has stored over them. */
-async function fromSite(drive, part) {
+async function chapterOnSite(drive, part) {
   const listed = [...(await drive._getServerDirectory(part)).values()];
   const models = await Promise.all(
     listed.map(({ path }) => drive._getServerContents(path, { content: true })),

@@ -4,8 +4,6 @@ export class Work extends EventTarget {
   constructor(contents, drive) {
     super();
     Object.assign(this, { contents, drive });
-    allowPercentSigns(drive);
-    joinOutputLines(drive);
     const otherTabs = new BroadcastChannel(`hivlab files - ${drive.serverSettings.baseUrl}`);
     otherTabs.onmessage = ({ data: path }) => this.emit("changed", path);
     this.announce = (path) => (this.emit("changed", path), otherTabs.postMessage(path));
@@ -62,29 +60,4 @@ export class Work extends EventTarget {
     const content = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
     return this.contents.save(path, { type: "file", format: "base64", content });
   }
-}
-
-/** JupyterLite takes a path for part of an address, and fails on "Prevalence (%).csv". */
-function allowPercentSigns(drive) {
-  const checkpoints = ["createCheckpoint", "restoreCheckpoint", "deleteCheckpoint"];
-  for (const name of ["get", "save", "delete", "rename", "getDownloadUrl", ...checkpoints]) {
-    const method = drive[name].bind(drive);
-    drive[name] = (path, ...rest) => method(path.replaceAll("%", "%25"), ...rest);
-  }
-}
-
-/** A notebook may store text as a list of lines. A Jupyter server joins them; JupyterLite shows
- * Markdown and LaTeX outputs with commas between. */
-function joinOutputLines(drive) {
-  const get = drive.get.bind(drive);
-  drive.get = async (...request) => {
-    const model = await get(...request);
-    const cells = (model.type === "notebook" && model.content?.cells) || [];
-    for (const { data = {} } of cells.flatMap((cell) => cell.outputs ?? [])) {
-      for (const [kind, value] of Object.entries(data)) {
-        if (Array.isArray(value) && !kind.endsWith("json")) data[kind] = value.join("");
-      }
-    }
-    return model;
-  };
 }

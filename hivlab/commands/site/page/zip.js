@@ -2,14 +2,15 @@
 
 const UTF8_NAMES = 0x800;
 
-export function zip(files) {
+/** `files` maps each path to its bytes. */
+export function zip(folder, files) {
   const now = new Date();
   const time = (now.getHours() << 11) | (now.getMinutes() << 5);
   const date = ((now.getFullYear() - 1980) << 9) | ((now.getMonth() + 1) << 5) | now.getDate();
   const [body, directory] = [[], []];
   let offset = 0;
-  for (const { path, bytes } of files) {
-    const name = new TextEncoder().encode(path);
+  for (const [path, bytes] of files) {
+    const name = new TextEncoder().encode(`${folder}/${path}`);
     const about = [
       ...shorts(20, UTF8_NAMES, 0, time, date),
       ...longs(crc32(bytes), bytes.length, bytes.length),
@@ -21,7 +22,7 @@ export function zip(files) {
     directory.push(...longs(0, offset), ...name);
     offset += header.length + bytes.length;
   }
-  const counts = shorts(0, 0, files.length, files.length);
+  const counts = shorts(0, 0, files.size, files.size);
   const end = [...longs(0x06054b50), ...counts, ...longs(directory.length, offset), ...shorts(0)];
   return new Blob([...body, Uint8Array.from([...directory, ...end])], { type: "application/zip" });
 }

@@ -8,8 +8,8 @@ const EIO = 29;
 const FOLDER = "folder";
 
 export class Mirror {
-  constructor(FS) {
-    this.FS = FS;
+  constructor(FS, onUnreachable) {
+    Object.assign(this, { FS, onUnreachable });
     this.agreed = new Map(); // each path that both sides have: FOLDER, or the file's stamp
     FS.mkdir(ROOT);
   }
@@ -21,13 +21,19 @@ export class Mirror {
   /** Make `path`, and all beneath it, these entries. Parents come before their children. */
   update(path, entries) {
     const folders = new Set(entries.filter((each) => !each.url).map((each) => each.path));
+    // A file that Python is still writing stays, or the rest of it would go nowhere.
+    const open = this.FS.streams.filter(
+      (stream) => stream?.isWrite && stream.path?.startsWith(ROOT),
+    );
+    const inUse = (each) => open.some(({ path }) => `${path}/`.startsWith(`${ROOT}/${each}/`));
     for (const [old, stamp] of [...this.stamps()].reverse()) {
       const beneath = !path || old === path || old.startsWith(`${path}/`);
-      if (!beneath || (stamp === FOLDER && folders.has(old))) continue;
+      if (!beneath || inUse(old) || (stamp === FOLDER && folders.has(old))) continue;
+      if (this.FS.cwd() === `${ROOT}/${old}`) this.FS.chdir(ROOT);
       this.agreed.delete(old);
       this.FS[stamp === FOLDER ? "rmdir" : "unlink"](`${ROOT}/${old}`);
     }
-    for (const entry of entries) {
+    for (const entry of entries.filter((each) => !inUse(each.path))) {
       const place = `${ROOT}/${entry.path}`;
       this.FS.mkdirTree(entry.url ? place.slice(0, place.lastIndexOf("/")) : place);
       this.agreed.set(entry.path, entry.url ? stampOf(this.placeholder(place, entry)) : FOLDER);
@@ -58,13 +64,14 @@ export class Mirror {
     }
   }
 
-  placeholder(place, { url, size, modified }) {
+  placeholder(place, { path, url, size, modified }) {
     const node = this.FS.create(place);
     const { node_ops, stream_ops } = node;
     const load = () => {
       try {
         node.contents = bytesAt(url);
       } catch {
+        this.onUnreachable(path);
         throw new this.FS.ErrnoError(EIO);
       }
       Object.assign(node, { node_ops, stream_ops, usedBytes: node.contents.length });

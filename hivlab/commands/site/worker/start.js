@@ -39,7 +39,7 @@ export async function loadPyodide({ indexURL, stdout, stderr }) {
   );
 
   const stop = new StopButton(pyodide, limitFloods());
-  const mirror = new Mirror(pyodide.FS);
+  const mirror = new Mirror(pyodide.FS, (path) => say("unreachable", path));
   const services = {
     enter: (folder) => mirror.enter(folder),
     update: (path, entries) => mirror.update(path, entries),

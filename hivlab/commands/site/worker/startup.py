@@ -38,6 +38,7 @@ def start(on_demand: list[str], fetch: Callable, unpack: Callable) -> None:
     kernel.ipython_shell.Completer.use_jedi = False  # it is large, and IPython manages without
     kernel.ipython_shell.events.register("pre_run_cell", refuse_input)
     hide_empty_results(kernel.ipython_shell.displayhook)
+    explain_pip(importlib.import_module("piplite"))
     with suppress(Exception):  # the lesson's own import will then show the error
         importlib.import_module("hivlab")
     compile_early_modules()
@@ -56,6 +57,22 @@ def hide_empty_results(hook: Any) -> None:
     """A figure or a widget displays itself, and JupyterLite would add a blank result below."""
     finish = hook.finish_displayhook
     hook.finish_displayhook = lambda: hook.data and finish()
+
+
+def explain_pip(piplite: Any) -> None:
+    """%pip install succeeds only for what is here already."""
+    install = piplite.install
+
+    async def install_or_explain(*wanted: Any, **options: Any) -> None:
+        try:
+            await install(*wanted, **options)
+        except ValueError:
+            raise ImportError(
+                "Packages cannot be installed in the browser. It has numpy, scipy, sympy, "
+                "matplotlib and pandas already."
+            ) from None
+
+    piplite.install = install_or_explain
 
 
 def compile_early_modules() -> None:

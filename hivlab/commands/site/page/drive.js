@@ -1,0 +1,54 @@
+// Where JupyterLite's store of files behaves unlike a Jupyter server, to a learner's cost.
+
+const WIDGET_VIEW = "application/vnd.jupyter.widget-view+json";
+
+export function mend(drive) {
+  const wrap = (name, wrapper) => {
+    const original = drive[name].bind(drive);
+    drive[name] = (...args) => wrapper(original, ...args);
+  };
+
+  // It takes a path for part of an address, and so fails on "Prevalence (%).csv".
+  const checkpoints = ["createCheckpoint", "restoreCheckpoint", "deleteCheckpoint"];
+  for (const name of ["get", "save", "delete", "rename", "getDownloadUrl", ...checkpoints]) {
+    wrap(name, (method, path, ...rest) => method(path.replaceAll("%", "%25"), ...rest));
+  }
+
+  // It would replace the other file. Given this status, JupyterLab asks first.
+  wrap("rename", async (rename, from, to) => {
+    if (!(await (await drive.storage).getItem(to))) return rename(from, to);
+    throw Object.assign(new Error(`${to} already exists.`), { response: { status: 409 } });
+  });
+
+  // Its count of untitled files misses those that were uploaded, and it would replace them.
+  wrap("_incrementCounter", async () => {
+    const paths = await (await drive.storage).keys();
+    const numbers = paths.map((path) => path.match(/(?:^|\/)untitled(?: folder)?(\d*)[^/]*$/i));
+    return Math.max(-1, ...numbers.filter(Boolean).map((found) => Number(found[1]))) + 1;
+  });
+
+  wrap("save", (save, ...request) =>
+    save(...request).catch((error) => {
+      if (error?.name !== "QuotaExceededError") throw error;
+      throw new Error(
+        "The browser's storage is full. Press Download my work, and free some space.",
+      );
+    }),
+  );
+
+  wrap("get", async (get, ...request) => {
+    const model = await get(...request);
+    const cells = (model.type === "notebook" && model.content?.cells) || [];
+    cells.flatMap((cell) => cell.outputs ?? []).forEach(makeReadable);
+    return model;
+  });
+}
+
+function makeReadable({ data = {} }) {
+  // Text may be stored as a list of lines, which it would show with commas between.
+  for (const [kind, value] of Object.entries(data)) {
+    if (Array.isArray(value) && !kind.endsWith("json")) data[kind] = value.join("");
+  }
+  // A saved widget's Python has gone. It would say "Loading widget..." in place of the picture.
+  if (data["image/png"]) delete data[WIDGET_VIEW];
+}
