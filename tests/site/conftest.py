@@ -51,8 +51,8 @@ class Learner:
         """Whatever it asked for outside the site, or did not find there."""
         web = [url for url in self.asked if urlsplit(url).scheme not in ("blob", "data")]
         home = self.server.address()
-        # JupyterLab asks its server whether a path in a traceback could be a link.
-        missing = [path for path in self.server.missing if "/api/resolvePath" not in path]
+        # JupyterLite asks the site about a learner's own folders, and about paths in a traceback.
+        missing = [path for path in self.server.missing if "/lite/api/" not in path]
         return [url for url in web if not url.startswith(home)] + missing
 
 

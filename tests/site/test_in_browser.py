@@ -1,7 +1,6 @@
 """A learner on the site, at a plain http:// address. Starting Python is slow, so tests share it."""
 
 import json
-import secrets
 import shutil
 import zipfile
 from unittest import mock
@@ -18,7 +17,7 @@ from tools.browser import PANEL
 from tools.notebooks import COURSE
 
 pytestmark = pytest.mark.browser
-expect.set_options(timeout=browser.WAIT_SECONDS * 1000)
+expect.set_options(timeout=90_000)
 
 FIRST = "00-foundations/1-people-and-flows.ipynb"
 CHECKING = "__import__('tasks').euler_step.check(lambda f, t, y, h: [0 for _ in iter(int, 1) if _])"
@@ -192,20 +191,21 @@ def test_python_and_the_address_follow_a_lesson_that_is_moved(lesson):
     lesson.evaluate(rename, ["02-prep/moved.ipynb", FIRST])
 
 
-def test_full_storage_is_explained_and_the_download_has_what_was_not_saved(learner, lesson):
-    tools = learner.context.new_cdp_session(lesson)
-    origin = {"origin": lesson.evaluate("origin")}
-    tools.send("Storage.overrideQuotaForOrigin", origin | {"quotaSize": 1})
-    # Chromium looks at the quota again only after it has written a good deal.
-    text = "Not saved " + secrets.token_hex(2**20)
-    insert = f"text => {PANEL}.model.sharedModel.setMetadata('note', text)"
-    lesson.evaluate(insert, text)
+def test_full_storage_is_explained_and_the_download_has_what_was_not_saved(lesson):
+    lesson.evaluate(
+        f"""() => {{
+            window.put = IDBObjectStore.prototype.put;
+            IDBObjectStore.prototype.put = () => {{
+                throw new DOMException('', 'QuotaExceededError');
+            }};
+            {PANEL}.model.cells.get(0).sharedModel.updateSource(0, 0, 'With no room ');
+        }}"""
+    )
     expect(lesson.locator(".jp-Dialog")).to_contain_text("storage is full")
     lesson.locator(".jp-Dialog button").last.click()
     expect(banner(lesson)).to_contain_text("not saved")
-    assert text.encode() in saved_work(lesson).read(f"hivlab-work/{FIRST}")
-    tools.send("Storage.overrideQuotaForOrigin", origin)
-    lesson.evaluate(insert, "")
+    assert b"With no room" in saved_work(lesson).read(f"hivlab-work/{FIRST}")
+    lesson.evaluate("() => { IDBObjectStore.prototype.put = window.put; }")
     browser.save(lesson)
 
 
@@ -218,7 +218,7 @@ def test_work_outlasts_the_browser_and_a_newer_site(learner, lesson, served, pyo
     only_opened = "03-care-cascade/1-the-cascade.ipynb"
     with learner.open(only_opened) as page:
         expect(banner(page)).to_contain_text("Python is ready")
-        page.wait_for_timeout(4000)  # longer than it takes to save
+        page.wait_for_timeout(1500)  # longer than it takes to save
     type_at_the_top(lesson, "My own words\n")
     learner.restart_browser()
 
