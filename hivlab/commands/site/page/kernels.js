@@ -82,13 +82,13 @@ class Link {
     await this.ready;
     clearTimeout(this.timer);
     if (this.tickets.length < STOPS) await this.arm();
+    this.busy = true;
     if (isCell) {
       if (this.state !== "running") this.report("running");
       await this.versions.keep(`${this.folder()}/`); // before Python imports its modules
       await this.takeFiles();
       await this.sendFiles();
     }
-    this.busy = true;
     try {
       return await request();
     } catch (error) {
