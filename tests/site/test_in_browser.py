@@ -214,6 +214,13 @@ def test_input_and_pip_are_refused_in_words(lesson):
     assert "does not work in the browser" in site.execute(lesson, "input()")
 
 
+def test_a_python_that_dies_says_so(lesson):
+    endless = "import functools\nf = functools.cache(lambda n: f(n + 1))\nf(0)"
+    kernel = f"{PANEL}.sessionContext.session.kernel"
+    lesson.evaluate(f"code => void {kernel}.requestExecute({{code}})", endless)
+    expect(banner(lesson)).to_contain_text("Python has stopped")
+
+
 def test_work_outlasts_the_browser_and_a_newer_site(learner, lesson, served, pyodide, tmp_path):
     only_opened = "03-care-cascade/1-the-cascade.ipynb"
     with learner.open(only_opened) as page:

@@ -33,7 +33,7 @@ class Link {
     this.waiting = new Map();
     this.asked = 0;
     this.report = (state, detail) => {
-      if (this.state === "failed") return; // other downloads may report for a moment longer
+      if (["failed", "crashed"].includes(this.state)) return; // whatever straggles in afterwards
       Object.assign(this, { state, detail });
       tell();
     };
@@ -142,7 +142,7 @@ class Link {
       // Last, so that a renamed file is never in neither place.
       for (const path of removed) await this.work.contents.delete(path);
     } catch (error) {
-      if (this.state !== "crashed") this.report("unsaved", error.message);
+      this.report("unsaved", error.message);
     }
   }
 }

@@ -23,6 +23,8 @@ export async function loadPyodide({ indexURL, stdout, stderr }) {
   ]);
   say("starting");
   const pyodide = await interpreter(archives, bytecode, { indexURL, stdout, stderr });
+  // After a fatal error the cell never ends. JupyterLite would only note it in a log.
+  Object.defineProperty(pyodide._api, "on_fatal", { get: () => () => say("crashed"), set() {} });
 
   const fetchOnDemand = (name) => {
     say("fetching", name);
