@@ -126,11 +126,14 @@ def test_no_file_is_replaced_by_a_new_or_a_renamed_one(lesson):
     assert site.execute(lesson, "print(open('untitled.txt').read())") == "untitled.txt\n"
 
 
-def test_a_second_tab_follows_the_first_and_shows_pictures_for_its_widgets(learner, lesson):
+def test_a_second_tab_shows_pictures_for_widgets_and_catches_up_on_return(learner, lesson):
     with learner.open(FIRST) as second:
         expect(second.locator(".jp-OutputArea img:visible").first).to_be_visible()
         assert not second.get_by_text("Loading widget").count()
         type_at_the_top(lesson, "From the first tab\n")
+        site.execute(second, "")  # its Python is idle after this
+        assert "From the first tab" not in source(second)
+        second.evaluate("dispatchEvent(new Event('focus'))")
         expect(second.locator(".jp-Notebook")).to_contain_text("From the first tab")
 
 

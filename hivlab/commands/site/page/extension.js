@@ -3,7 +3,7 @@
 import { Banner } from "./banner.js";
 import { mend } from "./drive.js";
 import { Kernels } from "./kernels.js";
-import { keepSaved } from "./saving.js";
+import { followFile, keepSaved } from "./saving.js";
 import { toolbar } from "./toolbar.js";
 import { Versions } from "./versions.js";
 import { Work } from "./work.js";
@@ -39,12 +39,14 @@ export async function extension(load) {
     const open = (path) => manager.openOrReveal(path);
 
     const contexts = new Set();
-    opener.opened.connect(async (_, { context }) => {
+    opener.opened.connect(async (_, widget) => {
+      const { context } = widget;
       if (contexts.has(context)) return;
       contexts.add(context);
       context.disposed.connect(() => contexts.delete(context));
       await context.ready;
-      keepSaved(context, work);
+      keepSaved(context);
+      followFile(widget, work);
       versions.prepare(context.path);
     });
     tracker.widgetAdded.connect((_, panel) => {

@@ -3,10 +3,15 @@
 const PAUSE = 400; // milliseconds without a change, after which we save
 const LONGEST_WAIT = 3000;
 
-export function keepSaved(context, work) {
+export function keepSaved(context) {
   const { model } = context;
   let timer, unsavedSince;
   let [saving, changedMeanwhile, refused] = [false, false, false];
+
+  // In turn, or Ctrl+S during a save of ours would take that for somebody else's change.
+  const saveNow = context.save.bind(context);
+  let latest = Promise.resolve();
+  context.save = () => (latest = latest.then(saveNow, saveNow));
 
   const save = async () => {
     unsavedSince = undefined;
@@ -31,15 +36,27 @@ export function keepSaved(context, work) {
     }
     changedMeanwhile = false;
   });
+}
 
-  // Another tab, an upload or Python has changed the file.
-  const follow = async (path) => {
-    if (path !== context.path || saving) return;
-    const stored = await work.stored(path);
+/** Show what an upload, Python or another tab has made of the file, if nothing here is unsaved. */
+export function followFile({ context, content }, work) {
+  let saving = false;
+  context.saveState.connect((_, state) => (saving = state === "started"));
+  const follow = async () => {
+    const stored = await work.stored(context.path);
     const newer = stored && stored.last_modified !== context.contentsModel?.last_modified;
-    if (newer && !model.dirty && !saving && !context.isDisposed) await context.revert();
+    if (!newer || saving || context.isDisposed || context.model.dirty) return;
+    const place = content.activeCellIndex;
+    await context.revert();
+    if (place === undefined) return;
+    content.activeCellIndex = place;
+    await content.scrollToItem(content.activeCellIndex);
   };
   const closed = new AbortController();
-  work.on("changed", follow, { signal: closed.signal });
+  const { signal } = closed;
   context.disposed.connect(() => closed.abort());
+  work.on("saved", (path) => path === context.path && !saving && follow(), { signal });
+  // Another tab's changes wait until the learner comes back, so as not to take the cursor away.
+  const isBusy = () => context.sessionContext.session?.kernel?.status === "busy";
+  addEventListener("focus", () => isBusy() || follow(), { signal });
 }
