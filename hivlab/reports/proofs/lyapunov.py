@@ -355,8 +355,11 @@ class _Trial:
         printed, model, classes = self.printed, self.setting.model, self.region.classes
         rates = self.setting.rates if self.setting.shares else list(model.equations.values())
         change = along(_at_empty_classes(printed.brief, self.empty), classes, rates)
-        if self.function.is_polynomial(*classes) and sp.count_ops(self.slope) < 300:
-            with suppress(NoClosedForm), time_limit("the derivative", "", seconds=0.5):
+        size = sp.count_ops(self.slope)
+        if self.function.is_polynomial(*classes) and size < 300:
+            # A small one is always quick, and a slow moment must not change how it is shown.
+            seconds = 4 if size < 40 else 0.5
+            with suppress(NoClosedForm), time_limit("the derivative", "", seconds):
                 values = self.region.constants | dict(
                     zip(classes, self.region.scale[:, 0], strict=True)
                 )
