@@ -13,9 +13,9 @@ from collections import defaultdict
 from contextlib import redirect_stdout
 from pathlib import Path
 
+from keypress import time_press
 from playwright.sync_api import Locator, Page
 
-from benchmarks.keypress import time_press
 from hivlab.commands.site.command import write_site
 from tools import browser
 from tools import served_site as site
